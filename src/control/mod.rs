@@ -1,0 +1,166 @@
+//! The threads, seed, deadline, cancellation and progress sink of one run.
+
+pub(crate) mod memory;
+
+use std::io;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::mpsc::{self, RecvTimeoutError};
+use std::sync::{Arc, Mutex, MutexGuard, TryLockError};
+use std::time::{Duration, Instant};
+
+use rand::SeedableRng;
+
+use crate::error::{Error, Result};
+
+pub(crate) type Random = rand_pcg::Pcg64Mcg;
+
+const POLL: Duration = Duration::from_millis(10);
+
+/// Receives news of a run, from any of its threads.
+pub trait Progress: Send + Sync {
+    /// `done` steps of `phase` are finished, out of `total` where that is known.
+    fn update(&self, phase: &str, done: u64, total: Option<u64>);
+}
+
+/// How a run uses the machine, and when it stops. Clones share their cancellation.
+#[derive(Clone)]
+pub struct Control {
+    threads: usize,
+    seed: u64,
+    deadline: Option<Instant>,
+    cancelled: Arc<AtomicBool>,
+    progress: Option<Arc<dyn Progress>>,
+}
+
+/// The deadline passed or the run was cancelled.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Stopped;
+
+impl From<Stopped> for Error {
+    fn from(_: Stopped) -> Self {
+        Self::Stopped
+    }
+}
+
+impl Default for Control {
+    fn default() -> Self {
+        let threads = std::thread::available_parallelism().map_or(1, usize::from);
+        Self { threads, seed: 1, deadline: None, cancelled: Arc::default(), progress: None }
+    }
+}
+
+impl Control {
+    /// All the cores that the process may use, seed 1 and no time limit.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// Uses this many threads, at least one.
+    pub fn with_threads(mut self, threads: usize) -> Self {
+        self.threads = threads.max(1);
+        self
+    }
+
+    /// Seeds every random choice.
+    pub fn with_seed(mut self, seed: u64) -> Self {
+        self.seed = seed;
+        self
+    }
+
+    /// Stops this long from now, with the best valid result so far.
+    pub fn with_time_limit(mut self, limit: Duration) -> Self {
+        self.deadline = Instant::now().checked_add(limit);
+        self
+    }
+
+    /// Reports progress to `sink`.
+    pub fn with_progress(mut self, sink: Arc<dyn Progress>) -> Self {
+        self.progress = Some(sink);
+        self
+    }
+
+    /// Asks the run, and every clone of this control, to stop.
+    pub fn cancel(&self) {
+        self.cancelled.store(true, Ordering::Relaxed);
+    }
+
+    /// Whether the run was cancelled or its time is up.
+    pub fn is_stopped(&self) -> bool {
+        self.cancelled.load(Ordering::Relaxed) || self.deadline.is_some_and(|deadline| Instant::now() >= deadline)
+    }
+
+    /// The number of threads that the run uses.
+    pub fn threads(&self) -> usize {
+        self.threads
+    }
+
+    pub(crate) fn seed(&self) -> u64 {
+        self.seed
+    }
+
+    pub(crate) fn check(&self) -> Result<(), Stopped> {
+        if self.is_stopped() { Err(Stopped) } else { Ok(()) }
+    }
+
+    pub(crate) fn report(&self, phase: &str, done: u64, total: Option<u64>) {
+        if let Some(sink) = &self.progress {
+            sink.update(phase, done, total);
+        }
+    }
+
+    /// A random stream of its own for each purpose and index.
+    pub(crate) fn random(&self, purpose: &str, index: u64) -> Random {
+        let bytes = purpose.bytes().chain(self.seed.to_le_bytes()).chain(index.to_le_bytes());
+        let fnv =
+            bytes.fold(0xcbf2_9ce4_8422_2325_u64, |hash, byte| (hash ^ u64::from(byte)).wrapping_mul(0x100_0000_01b3));
+        Random::seed_from_u64(fnv)
+    }
+
+    /// Runs `work` on a thread pool of the run's own. No pool is shared between runs, so a run that waits for
+    /// a process-wide lock never occupies a worker that the lock's holder needs.
+    pub(crate) fn install<T: Send>(&self, work: impl FnOnce() -> Result<T> + Send) -> Result<T> {
+        let pool = rayon::ThreadPoolBuilder::new().num_threads(self.threads).build().map_err(|cause| Error::Io {
+            action: format!("cannot start {} threads", self.threads),
+            source: io::Error::other(cause),
+        })?;
+        let span = tracing::Span::current();
+        pool.install(|| span.in_scope(work))
+    }
+
+    /// Runs a step that cannot be interrupted, and walks away from it if the run stops first. A step of few
+    /// `operations` is over too soon to need that, and runs in place.
+    pub(crate) fn abandonable<T: Send + 'static>(
+        &self,
+        operations: f64,
+        work: impl FnOnce() -> T + Send + 'static,
+    ) -> Result<T, Stopped> {
+        self.check()?;
+        if operations < 1e8 {
+            return Ok(work());
+        }
+        let (sender, receiver) = mpsc::channel();
+        let control = self.clone();
+        let worker = std::thread::spawn(move || sender.send(control.install(|| Ok(work()))).is_ok());
+        loop {
+            match receiver.recv_timeout(POLL) {
+                Ok(outcome) => return outcome.map_err(|_| Stopped),
+                Err(RecvTimeoutError::Timeout) => self.check()?,
+                Err(RecvTimeoutError::Disconnected) => {
+                    std::panic::resume_unwind(worker.join().expect_err("only a panic drops the sender unused"))
+                }
+            }
+        }
+    }
+
+    /// Takes `mutex`, unless the run stops while another holds it.
+    pub(crate) fn lock<'a, T>(&self, mutex: &'a Mutex<T>) -> Result<MutexGuard<'a, T>, Stopped> {
+        loop {
+            match mutex.try_lock() {
+                Ok(guard) => return Ok(guard),
+                Err(TryLockError::Poisoned(poisoned)) => return Ok(poisoned.into_inner()),
+                Err(TryLockError::WouldBlock) => self.check()?,
+            }
+            std::thread::sleep(Duration::from_millis(1));
+        }
+    }
+}

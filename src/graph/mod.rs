@@ -1,0 +1,152 @@
+//! The undirected graph in compressed sparse rows.
+
+pub(crate) mod build;
+pub mod generate;
+pub(crate) mod storage;
+pub(crate) mod traversal;
+
+use std::ops::Range;
+use std::sync::Arc;
+
+use sprs::CsMatViewI;
+
+use storage::Storage;
+
+/// An undirected graph without loops or parallel edges, owned or memory-mapped. Clones share their arrays.
+///
+/// Every solve counts the weights that the graph has; [`Graph::without_weights`] drops them.
+#[derive(Clone, Debug)]
+pub struct Graph {
+    offsets: Storage<u64>,
+    targets: Storage<u32>,
+    weights: Option<Storage<f64>>,
+    names: Option<Arc<Vec<String>>>,
+}
+
+impl Graph {
+    /// The most vertices that a graph may have.
+    pub const MAX_VERTICES: usize = i32::MAX as usize;
+
+    /// The largest magnitude of a weight. Squares and sums of such weights stay finite.
+    pub const MAX_WEIGHT: f64 = 1e100;
+
+    /// Wraps arrays that are already symmetric, sorted within rows, and free of loops and duplicates.
+    pub(crate) fn from_parts(offsets: Storage<u64>, targets: Storage<u32>, weights: Option<Storage<f64>>) -> Self {
+        Self { offsets, targets, weights, names: None }
+    }
+
+    pub(crate) fn with_names(mut self, names: Vec<String>) -> Self {
+        debug_assert_eq!(names.len(), self.vertices());
+        self.names = Some(Arc::new(names));
+        self
+    }
+
+    /// The same graph with every edge counting 1.
+    pub fn without_weights(&self) -> Self {
+        Self { weights: None, ..self.clone() }
+    }
+
+    /// The number of vertices, n.
+    pub fn vertices(&self) -> usize {
+        self.offsets.len() - 1
+    }
+
+    /// The number of edges, each counted once.
+    pub fn edges(&self) -> usize {
+        self.targets.len() / 2
+    }
+
+    /// Whether the edges carry weights.
+    pub fn is_weighted(&self) -> bool {
+        self.weights.is_some()
+    }
+
+    /// The vertices' names, where the input named and did not number them.
+    pub fn names(&self) -> Option<&[String]> {
+        self.names.as_deref().map(Vec::as_slice)
+    }
+
+    /// The neighbours of `vertex`, ascending. Panics if there is no such vertex.
+    #[inline]
+    pub fn neighbours(&self, vertex: usize) -> &[u32] {
+        &self.targets[self.row(vertex)]
+    }
+
+    /// The neighbours of `vertex` with the weight of the edge to each. Panics if there is no such vertex.
+    #[inline]
+    pub fn edges_of(&self, vertex: usize) -> impl Iterator<Item = (usize, f64)> + '_ {
+        let weights = self.weights().map(|weights| &weights[self.row(vertex)]);
+        let neighbours = self.neighbours(vertex).iter().enumerate();
+        neighbours.map(move |(index, &other)| (other as usize, weights.map_or(1.0, |weights| weights[index])))
+    }
+
+    /// The adjacency pattern as a `sprs` matrix, without a copy.
+    pub fn pattern_view(&self) -> CsMatViewI<'_, (), u32, u64> {
+        // A vector of units occupies no memory, so leaking it costs nothing.
+        self.view(vec![(); self.targets.len()].leak())
+    }
+
+    /// The weighted adjacency matrix as a `sprs` matrix, without a copy, if there are weights.
+    pub fn weighted_view(&self) -> Option<CsMatViewI<'_, f64, u32, u64>> {
+        self.weights().map(|weights| self.view(weights))
+    }
+
+    fn view<'a, T>(&'a self, values: &'a [T]) -> CsMatViewI<'a, T, u32, u64> {
+        CsMatViewI::new((self.vertices(), self.vertices()), &self.offsets, &self.targets, values)
+    }
+
+    /// Where the entries of `vertex` lie in [`Self::targets`] and [`Self::weights`].
+    #[inline]
+    pub(crate) fn row(&self, vertex: usize) -> Range<usize> {
+        let offsets = &*self.offsets;
+        offsets[vertex] as usize..offsets[vertex + 1] as usize
+    }
+
+    #[inline]
+    pub(crate) fn degree(&self, vertex: usize) -> usize {
+        self.row(vertex).len()
+    }
+
+    pub(crate) fn mean_degree(&self) -> f64 {
+        self.targets.len() as f64 / self.vertices().max(1) as f64
+    }
+
+    pub(crate) fn offsets(&self) -> &[u64] {
+        &self.offsets
+    }
+
+    pub(crate) fn targets(&self) -> &[u32] {
+        &self.targets
+    }
+
+    #[inline]
+    pub(crate) fn weights(&self) -> Option<&[f64]> {
+        self.weights.as_deref()
+    }
+
+    /// The sum of `term(weight)` over each vertex's edges.
+    pub(crate) fn row_sums(&self, term: impl Fn(f64) -> f64) -> Vec<f64> {
+        let sum = |vertex| match self.weights() {
+            Some(weights) => weights[self.row(vertex)].iter().map(|&weight| term(weight)).sum(),
+            None => self.degree(vertex) as f64 * term(1.0),
+        };
+        (0..self.vertices()).map(sum).collect()
+    }
+
+    pub(crate) fn has_negative_weight(&self) -> bool {
+        self.weights().is_some_and(|weights| weights.iter().any(|&weight| weight < 0.0))
+    }
+
+    /// Whether every cut is a whole number that an `f64` holds exactly.
+    pub(crate) fn has_integer_cuts(&self) -> bool {
+        self.weights().is_none_or(|weights| {
+            weights.iter().all(|weight| weight.fract() == 0.0) && weights.iter().map(|w| w.abs()).sum::<f64>() < 9e15
+        })
+    }
+
+    /// The mean magnitude of a weight, or 1 if that is 0.
+    pub(crate) fn typical_weight(&self) -> f64 {
+        let mean = self.weights().map(|weights| weights.iter().map(|w| w.abs()).sum::<f64>() / weights.len() as f64);
+        mean.filter(|&mean| mean > 0.0).unwrap_or(1.0)
+    }
+}

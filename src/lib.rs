@@ -1,0 +1,11 @@
+//! Graph partitions with a lower bound that can be trusted.
+
+mod control;
+mod error;
+mod graph;
+mod problem;
+
+pub use control::{Control, Progress};
+pub use error::{Error, Result};
+pub use graph::{Graph, generate};
+pub use problem::{Amount, Objective, Partition, SizeList, Sizes};

@@ -1,0 +1,38 @@
+//! Which edges count.
+
+use serde::{Deserialize, Serialize};
+
+/// Which edges a cut counts: the paper's matrix B, as a value.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[cfg_attr(feature = "cli", derive(clap::ValueEnum))]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum Objective {
+    /// Remove the last set, and count the edges between the others.
+    #[default]
+    Cut,
+    /// Remove nothing, and count every edge between sets, as METIS does.
+    Partition,
+}
+
+impl Objective {
+    /// B is eeᵀ − I on this many leading sets out of `sets`, and 0 elsewhere.
+    pub(crate) fn kept(self, sets: usize) -> usize {
+        match self {
+            Self::Cut => sets.saturating_sub(1),
+            Self::Partition => sets,
+        }
+    }
+
+    /// The entry of B for two of `sets` sets.
+    pub(crate) fn entry(self, sets: usize, a: usize, b: usize) -> f64 {
+        f64::from(a != b && a.max(b) < self.kept(sets))
+    }
+
+    /// Bm: how many vertices a member of each set is separated from. Lemma 3.10's v₀ repeats entry i mᵢ times.
+    pub(crate) fn separated(self, sizes: &[usize]) -> Vec<usize> {
+        let kept = self.kept(sizes.len());
+        let total: usize = sizes[..kept].iter().sum();
+        sizes.iter().enumerate().map(|(set, size)| if set < kept { total - size } else { 0 }).collect()
+    }
+}
