@@ -1,41 +1,250 @@
-//! Builds a graph from edges in any order.
+//! Builds a graph from edges in any order, by a parallel counting sort.
 
+use std::mem::{replace, take};
+use std::sync::atomic::{AtomicU32, AtomicU64, Ordering::Relaxed};
+
+use rayon::prelude::*;
 use sprs::{CsMatViewI, SpIndex};
 
 use super::Graph;
+use crate::control::{Control, memory};
 use crate::error::{Result, require};
+
+/// The entries in one unit of parallel work.
+const BLOCK: usize = 1 << 18;
+
+/// Edges as they were listed: with a direction, and perhaps with loops and repeats.
+#[derive(Debug, Default)]
+pub(crate) struct Arcs {
+    pub ends: Vec<[u32; 2]>,
+    /// One for each arc of a weighted graph. An unweighted build ignores them.
+    pub weights: Vec<f64>,
+}
+
+/// What a build dropped or merged.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Merged {
+    pub loops: usize,
+    /// Arcs that repeat an earlier one in the same direction.
+    pub repeats: usize,
+    /// Edges listed in both directions.
+    pub two_way: usize,
+    /// Those of them whose directions differ in weight.
+    pub unequal: usize,
+}
 
 impl Graph {
     /// The unweighted graph on vertices `0..vertices` with these edges. Loops are dropped and repeats merged.
     pub fn from_edges(vertices: usize, edges: impl IntoIterator<Item = (usize, usize)>) -> Result<Self> {
-        let graph = Self::from_weighted_edges(vertices, edges.into_iter().map(|(tail, head)| (tail, head, 0.0)))?;
-        Ok(graph.without_weights())
+        from_triples(vertices, edges.into_iter().map(|(tail, head)| (tail, head, 1.0)), false)
     }
 
-    /// The weighted graph with these edges. Loops are dropped.
+    /// The weighted graph with these edges. Loops are dropped. Repeats in one direction add up, and an edge
+    /// given in both directions weighs the mean of the two.
     pub fn from_weighted_edges(vertices: usize, edges: impl IntoIterator<Item = (usize, usize, f64)>) -> Result<Self> {
-        let mut entries = Vec::new();
-        for (tail, head, weight) in edges {
-            require!(tail.max(head) < vertices, "edge ({tail}, {head}) names a vertex outside 0..{vertices}");
-            if tail != head {
-                entries.extend([(tail as u32, head as u32, weight), (head as u32, tail as u32, weight)]);
-            }
-        }
-        entries.sort_by_key(|&(tail, head, _)| (tail, head));
-        entries.dedup_by_key(|&mut (tail, head, _)| (tail, head));
-        let offsets: Vec<u64> =
-            (0..=vertices).map(|v| entries.partition_point(|e| (e.0 as usize) < v) as u64).collect();
-        let (targets, weights): (Vec<u32>, Vec<f64>) = entries.iter().map(|&(_, head, weight)| (head, weight)).unzip();
-        Ok(Self::from_parts(offsets.into(), targets.into(), Some(weights.into())))
+        from_triples(vertices, edges.into_iter(), true)
     }
 
-    /// The weighted graph of a square `sprs` matrix, without its diagonal.
+    /// The weighted graph of a square `sprs` matrix, without its diagonal. A symmetric matrix and either of its
+    /// triangles give the same graph; entries combine as in [`Graph::from_weighted_edges`].
     pub fn from_sprs<I: SpIndex, P: SpIndex>(matrix: CsMatViewI<'_, f64, I, P>) -> Result<Self> {
         let (rows, columns) = matrix.shape();
         require!(rows == columns, "the matrix is {rows} by {columns}; an adjacency matrix is square");
-        Self::from_weighted_edges(
-            rows,
-            matrix.iter().map(|(&weight, (row, column))| (row.index(), column.index(), weight)),
-        )
+        from_triples(rows, matrix.iter().map(|(&weight, (row, column))| (row.index(), column.index(), weight)), true)
     }
+}
+
+/// False for NaN too.
+pub(crate) fn is_usable_weight(weight: f64) -> bool {
+    weight.abs() <= Graph::MAX_WEIGHT
+}
+
+fn from_triples(vertices: usize, edges: impl Iterator<Item = (usize, usize, f64)>, weighted: bool) -> Result<Graph> {
+    let (most, heaviest) = (Graph::MAX_VERTICES, Graph::MAX_WEIGHT);
+    require!(vertices <= most, "a graph has at most {most} vertices, not {vertices}");
+    let (mut parts, mut part) = (Vec::new(), Arcs::default());
+    for (tail, head, weight) in edges {
+        require!(tail.max(head) < vertices, "edge ({tail}, {head}) names a vertex outside 0..{vertices}");
+        require!(is_usable_weight(weight), "edge ({tail}, {head}) weighs {weight:e}; expected at most ±{heaviest:e}");
+        part.ends.push([tail as u32, head as u32]);
+        part.weights.extend(weighted.then_some(weight));
+        if part.ends.len() == BLOCK {
+            parts.push(take(&mut part));
+        }
+    }
+    parts.push(part);
+    Ok(build(vertices, parts, weighted, &Control::new())?.0)
+}
+
+/// The graph of arcs whose ends are below `vertices`. The result does not depend on the number of threads.
+pub(crate) fn build(vertices: usize, parts: Vec<Arcs>, weighted: bool, control: &Control) -> Result<(Graph, Merged)> {
+    let arcs: usize = parts.iter().map(|part| part.ends.len()).sum();
+    if vertices + arcs > BLOCK {
+        let bytes = 16.0 * vertices as f64 + if weighted { 40.0 } else { 16.0 } * arcs as f64;
+        memory::require(bytes, &format!("a graph of {vertices} vertices and {arcs} entries"), "use a larger machine")?;
+    }
+    let mut rows = Rows::scatter(vertices, parts, weighted, control)?;
+    let loops = arcs - rows.keys.len() / 2;
+    let merged = Merged { loops, ..rows.merge(control)? };
+    require!(
+        rows.weights.iter().all(|&weight| is_usable_weight(weight)),
+        "the repeats of an edge add up to a weight beyond ±{:e}; scale the weights down",
+        Graph::MAX_WEIGHT
+    );
+    Ok((Graph::from_parts(rows.offsets.into(), rows.keys.into(), weighted.then(|| rows.weights.into())), merged))
+}
+
+/// Each arc in the rows of both its ends. Until the rows are merged, a key is twice the other end, plus one
+/// where the arc points at the row's own vertex.
+struct Rows {
+    offsets: Vec<u64>,
+    keys: Vec<u32>,
+    weights: Vec<f64>,
+}
+
+impl Rows {
+    /// Keeps the input's order within each row, so both copies of an edge add their repeats in the same order.
+    fn scatter(vertices: usize, parts: Vec<Arcs>, weighted: bool, control: &Control) -> Result<Self> {
+        // Each group has a cursor for every vertex, so a very sparse graph gets fewer groups than threads.
+        let arcs: usize = parts.iter().map(|part| part.ends.len()).sum();
+        let groups = (arcs / vertices.max(1)).clamp(1, rayon::current_num_threads());
+        let groups: Vec<&[Arcs]> = parts.chunks(parts.len().div_ceil(groups).max(1)).collect();
+        let count = |group: &&[Arcs]| {
+            let mut counts = vec![0_usize; vertices];
+            for part in group.iter().take_while(|_| !control.is_stopped()) {
+                for &[tail, head] in part.ends.iter().filter(|[tail, head]| tail != head) {
+                    counts[tail as usize] += 1;
+                    counts[head as usize] += 1;
+                }
+            }
+            counts
+        };
+        let mut cursors: Vec<Vec<usize>> = groups.par_iter().map(count).collect();
+        control.check()?;
+        let (mut offsets, mut total) = (vec![0; vertices + 1], 0);
+        for vertex in 0..vertices {
+            for cursors in &mut cursors {
+                total += replace(&mut cursors[vertex], total);
+            }
+            offsets[vertex + 1] = total as u64;
+        }
+        // No two groups share a slot. Relaxed stores say so without `unsafe`, at the cost of plain ones.
+        let keys: Vec<_> = vec![0; total].into_iter().map(AtomicU32::new).collect();
+        let weights: Vec<_> = vec![0; if weighted { total } else { 0 }].into_iter().map(AtomicU64::new).collect();
+        groups.par_iter().zip(cursors).for_each(|(group, mut cursors)| {
+            for part in group.iter().take_while(|_| !control.is_stopped()) {
+                for (arc, &[tail, head]) in part.ends.iter().enumerate().filter(|(_, [tail, head])| tail != head) {
+                    for (row, key) in [(tail, head << 1), (head, tail << 1 | 1)] {
+                        let slot = &mut cursors[row as usize];
+                        keys[*slot].store(key, Relaxed);
+                        if weighted {
+                            weights[*slot].store(part.weights[arc].to_bits(), Relaxed);
+                        }
+                        *slot += 1;
+                    }
+                }
+            }
+        });
+        control.check()?;
+        let weights = weights.into_iter().map(|bits| f64::from_bits(bits.into_inner())).collect();
+        Ok(Self { offsets, keys: keys.into_iter().map(AtomicU32::into_inner).collect(), weights })
+    }
+
+    /// Sorts each row, leaves one entry for each neighbour, and closes the gaps.
+    fn merge(&mut self, control: &Control) -> Result<Merged> {
+        let (mut ends, mut keys, mut weights) = (&mut self.offsets[1..], &mut self.keys[..], &mut self.weights[..]);
+        let (mut blocks, mut start) = (Vec::new(), 0);
+        while !ends.is_empty() {
+            let rows = ends.partition_point(|&end| end as usize <= start + BLOCK).max(1);
+            let length = ends[rows - 1] as usize - start;
+            blocks.push(Block {
+                start,
+                ends: ends.split_off_mut(..rows).unwrap_or_default(),
+                keys: keys.split_off_mut(..length).unwrap_or_default(),
+                weights: weights.split_off_mut(..length).unwrap_or_default(),
+            });
+            start += length;
+        }
+        let merge = |block: Block| control.check().map(|()| (block.start, block.ends.len(), block.merge()));
+        let blocks: Vec<_> = blocks.into_par_iter().map(merge).collect::<Result<_, _>>()?;
+        let (mut row, mut total, mut twice) = (1, 0, Merged::default());
+        for (start, rows, merged) in blocks {
+            let length = self.offsets[row + rows - 1] as usize;
+            if start != total {
+                self.keys.copy_within(start..start + length, total);
+                if !self.weights.is_empty() {
+                    self.weights.copy_within(start..start + length, total);
+                }
+            }
+            self.offsets[row..row + rows].iter_mut().for_each(|end| *end += total as u64);
+            (row, total) = (row + rows, total + length);
+            twice.repeats += merged.repeats;
+            twice.two_way += merged.two_way;
+            twice.unequal += merged.unequal;
+        }
+        self.keys.truncate(total);
+        self.keys.shrink_to_fit();
+        self.weights.truncate(total);
+        self.weights.shrink_to_fit();
+        Ok(Merged { loops: 0, repeats: twice.repeats / 2, two_way: twice.two_way / 2, unequal: twice.unequal / 2 })
+    }
+}
+
+/// Consecutive rows, whose first entry is number `start` of all.
+struct Block<'a> {
+    start: usize,
+    ends: &'a mut [u64],
+    keys: &'a mut [u32],
+    weights: &'a mut [f64],
+}
+
+impl Block<'_> {
+    /// Packs the merged rows at the block's front, and makes `ends` count from there.
+    fn merge(self) -> Merged {
+        let (mut merged, mut read, mut written) = (Merged::default(), 0, 0);
+        let mut entries: Vec<(u32, f64)> = Vec::new();
+        for end in self.ends {
+            let row = read..*end as usize - self.start;
+            read = row.end;
+            if self.weights.is_empty() {
+                self.keys[row.clone()].sort_unstable();
+                let mut previous = u32::MAX;
+                for index in row {
+                    let key = self.keys[index];
+                    if key >> 1 != previous >> 1 {
+                        self.keys[written] = key >> 1;
+                        written += 1;
+                    } else if key == previous {
+                        merged.repeats += 1;
+                    } else {
+                        merged.two_way += 1;
+                    }
+                    previous = key;
+                }
+            } else {
+                entries.clear();
+                entries.extend(row.map(|index| (self.keys[index], self.weights[index])));
+                entries.sort_by_key(|entry| entry.0);
+                for edge in entries.chunk_by(|a, b| a.0 >> 1 == b.0 >> 1) {
+                    (self.keys[written], self.weights[written]) = (edge[0].0 >> 1, combine(edge, &mut merged));
+                    written += 1;
+                }
+            }
+            *end = written as u64;
+        }
+        merged
+    }
+}
+
+/// The weight of an edge from all its sorted entries.
+fn combine(entries: &[(u32, f64)], merged: &mut Merged) -> f64 {
+    let total = |direction: &[(u32, f64)]| direction.iter().map(|entry| entry.1).sum::<f64>();
+    let (one, other) = entries.split_at(entries.partition_point(|entry| entry.0 == entries[0].0));
+    merged.repeats += one.len() - 1 + other.len().saturating_sub(1);
+    if other.is_empty() {
+        return total(one);
+    }
+    merged.two_way += 1;
+    merged.unequal += usize::from(total(one) != total(other));
+    (total(one) + total(other)) / 2.0
 }
