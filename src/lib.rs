@@ -2,6 +2,7 @@
 
 mod control;
 mod error;
+pub mod formats;
 mod graph;
 mod problem;
 

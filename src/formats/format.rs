@@ -1,0 +1,108 @@
+//! The graph formats, with their names and extensions.
+
+use std::fmt;
+use std::path::Path;
+use std::str::FromStr;
+
+use serde::{Deserialize, Serialize};
+
+use crate::error::{Error, Result};
+use crate::graph::Graph;
+
+/// A graph file format.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+#[cfg_attr(feature = "cli", derive(clap::ValueEnum))]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum Format {
+    /// Matrix Market, coordinate or array.
+    #[cfg_attr(feature = "cli", value(alias = "mtx"))]
+    #[serde(alias = "mtx")]
+    MatrixMarket,
+    /// METIS or Chaco adjacency lists.
+    Metis,
+    /// An edge on each row: SNAP, KONECT, NetworkX, CSV or TSV.
+    #[cfg_attr(feature = "cli", value(alias = "csv"))]
+    #[serde(alias = "csv")]
+    EdgeList,
+    /// An edge list under an `n m` header.
+    Gset,
+    /// DIMACS: `p edge`, `p sp` and their kin.
+    Dimacs,
+    /// Harwell-Boeing or Rutherford-Boeing.
+    HarwellBoeing,
+    /// A Pajek network.
+    Pajek,
+    /// The Graph Modelling Language.
+    Gml,
+    /// GraphML.
+    Graphml,
+    /// A sparse matrix saved by SciPy.
+    Npz,
+    /// This library's own memory-mapped file.
+    Csr,
+}
+
+/// Each format with its name and its extensions.
+const FORMATS: [(Format, &str, &[&str]); 11] = [
+    (Format::MatrixMarket, "matrix-market", &["mtx", "mm", "matrixmarket"]),
+    (Format::Metis, "metis", &["graph", "metis", "chaco"]),
+    (Format::EdgeList, "edge-list", &["csv", "tsv", "edges", "edgelist", "el"]),
+    (Format::Gset, "gset", &["gset", "rudy"]),
+    (Format::Dimacs, "dimacs", &["dimacs", "col", "clq", "gr"]),
+    (Format::HarwellBoeing, "harwell-boeing", &["hb", "rb", "rsa", "rua", "rza", "psa", "pua", "csa", "cua"]),
+    (Format::Pajek, "pajek", &["net", "paj"]),
+    (Format::Gml, "gml", &["gml"]),
+    (Format::Graphml, "graphml", &["graphml"]),
+    (Format::Npz, "npz", &["npz"]),
+    (Format::Csr, "csr", &["csr"]),
+];
+
+impl Format {
+    /// The format that [`write_graph`](super::write_graph) would write to `path`.
+    pub fn of_output(path: &Path) -> Result<Self> {
+        match path.extension().and_then(|extension| Self::of_extension(&extension.to_string_lossy())) {
+            Some(format @ (Self::Csr | Self::MatrixMarket | Self::Metis)) => Ok(format),
+            _ => {
+                let problem = "the extension names no format that can be written; expected .csr, .mtx or .graph";
+                Err(Error::file(path.display().to_string(), None, problem))
+            }
+        }
+    }
+
+    /// Whether a file in this format can hold the graph's weights. METIS takes only positive 32-bit integers.
+    pub fn holds_weights_of(self, graph: &Graph) -> bool {
+        let fits_metis = |weight: &f64| weight.fract() == 0.0 && (1.0..=f64::from(i32::MAX)).contains(weight);
+        self != Self::Metis || graph.weights().is_none_or(|weights| weights.iter().all(fits_metis))
+    }
+
+    /// The format that a file's name suggests, looking past `.gz`.
+    pub(super) fn hinted_by(name: &str) -> Option<Self> {
+        let name = name.to_ascii_lowercase();
+        Self::of_extension(name.trim_end_matches(".gz").rsplit_once('.')?.1)
+    }
+
+    fn of_extension(extension: &str) -> Option<Self> {
+        let extension = extension.to_ascii_lowercase();
+        FORMATS.iter().find(|entry| entry.2.contains(&extension.as_str())).map(|entry| entry.0)
+    }
+}
+
+impl fmt::Display for Format {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        out.pad(FORMATS.iter().find(|entry| entry.0 == *self).map_or("", |entry| entry.1))
+    }
+}
+
+/// Takes a format's name or one of its extensions, in any case.
+impl FromStr for Format {
+    type Err = Error;
+
+    fn from_str(text: &str) -> Result<Self> {
+        let named = FORMATS.iter().find(|entry| entry.1.eq_ignore_ascii_case(text)).map(|entry| entry.0);
+        named.or_else(|| Self::of_extension(text)).ok_or_else(|| {
+            let names = FORMATS.map(|entry| entry.1).join(", ");
+            Error::Invalid(format!("`{text}` is not a format; expected one of {names}"))
+        })
+    }
+}

@@ -1,0 +1,144 @@
+//! From what a file lists to a graph, with a notice for all that is dropped or merged on the way.
+
+use super::source::Input;
+use super::{Format, ReadOptions};
+use crate::error::{Error, Result};
+use crate::graph::Graph;
+use crate::graph::build::{Arcs, build};
+
+/// How many vertices a header may declare beyond those that the file's entries could name.
+const MAX_UNLISTED: usize = 10_000_000;
+
+const IGNORED: &str = "the edge weights are ignored, and every edge counts 1; pass --weighted to count them";
+const ABSENT: &str = "the file has no edge weights, so every edge counts 1";
+
+/// A graph, and how it was read.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Loaded {
+    /// The pattern of A + Aᵀ without its diagonal, with weights only if they were asked for.
+    pub graph: Graph,
+    /// The format that was detected or named.
+    pub format: Format,
+    /// What was dropped, merged or assumed, in words for the user.
+    pub notices: Vec<String>,
+    /// The loops and diagonal entries that were dropped.
+    pub loops: usize,
+    /// The entries that repeat an earlier one in the same direction.
+    pub repeats: usize,
+    /// The edges that were listed in both directions.
+    pub two_way: usize,
+}
+
+impl Loaded {
+    /// A graph that was stored whole, so that only its weights may have to go.
+    pub(super) fn stored(graph: Graph, options: &ReadOptions) -> Self {
+        let (graph, notice) = match graph.is_weighted() {
+            true if !options.reads_weights() => (graph.without_weights(), Some(IGNORED)),
+            false if options.weighted => (graph, Some(ABSENT)),
+            _ => (graph, None),
+        };
+        let notices = notice.into_iter().map(String::from).collect();
+        Self { graph, format: Format::Csr, notices, loops: 0, repeats: 0, two_way: 0 }
+    }
+}
+
+pub(super) enum Weights {
+    Absent,
+    /// The arcs hold them, if they were asked for. Entries that are `missing` one count 1.
+    Present {
+        missing: usize,
+    },
+    /// An error only for a user who asks for weights.
+    Unusable(Error),
+}
+
+/// What every reader returns: a file's entries, checked against its header but not yet merged.
+pub(super) struct Listing {
+    pub vertices: usize,
+    pub parts: Vec<Arcs>,
+    pub weights: Weights,
+    pub names: Option<Vec<String>>,
+    pub notices: Vec<String>,
+}
+
+impl Listing {
+    pub fn new(vertices: usize, parts: Vec<Arcs>, weights: Weights) -> Self {
+        Self { vertices, parts, weights, names: None, notices: Vec::new() }
+    }
+
+    /// Marks the values of a matrix of this `kind` as no weights.
+    pub fn refuse_weights(&mut self, input: Input, kind: &str) {
+        let problem = format!("the values of a {kind} matrix are not weights of undirected edges");
+        self.weights = Weights::Unusable(input.error(problem));
+    }
+
+    pub fn assemble(mut self, format: Format, input: Input) -> Result<Loaded> {
+        let (vertices, arcs) = (self.vertices, self.parts.iter().map(|part| part.ends.len()).sum::<usize>());
+        if !(1..=Graph::MAX_VERTICES).contains(&vertices) {
+            return Err(input.error(format!("found {vertices} vertices; expected 1 to {}", Graph::MAX_VERTICES)));
+        }
+        if vertices > 2 * arcs + MAX_UNLISTED {
+            return Err(input.error(format!(
+                "the header declares {vertices} vertices for {arcs} entries; at most {MAX_UNLISTED} more vertices than \
+                 ends of edges are accepted, so correct the header or drop the isolated vertices"
+            )));
+        }
+        let weighted = self.settle_weights(input.options)?;
+        let (mut graph, merged) =
+            build(vertices, self.parts, weighted, input.control).map_err(|error| match error {
+                Error::Invalid(problem) => input.error(problem),
+                Error::TooLarge(problem) => Error::TooLarge(format!("{}: {problem}", input.name)),
+                error => error,
+            })?;
+        let mut notices = self.notices;
+        let mut note = |verb: &str, count: usize, [one, many]: [&str; 2], rest: &str| {
+            if count > 0 {
+                notices.push(format!("{verb} {count} {}{rest}", if count == 1 { one } else { many }));
+            }
+        };
+        let edges = ["edge", "edges"];
+        note("dropped", merged.loops, ["loop or diagonal entry", "loops or diagonal entries"], "");
+        let added = if weighted { ", adding up the weights" } else { "" };
+        note("merged", merged.repeats, ["repeated entry", "repeated entries"], added);
+        if format == Format::Metis {
+            note("kept", graph.edges() - merged.two_way, edges, " listed at one end only, which METIS would refuse");
+        } else {
+            note("merged the two directions of", merged.two_way, edges, "");
+        }
+        note("took the mean weight of", merged.unequal, edges, " whose two directions differ");
+        if let Some(names) = self.names {
+            graph = graph.with_names(names);
+        }
+        Ok(Loaded { graph, format, notices, loops: merged.loops, repeats: merged.repeats, two_way: merged.two_way })
+    }
+
+    /// Whether the graph will have weights, in which case every arc now has one.
+    fn settle_weights(&mut self, options: &ReadOptions) -> Result<bool> {
+        let notice = match std::mem::replace(&mut self.weights, Weights::Absent) {
+            Weights::Absent => options.weighted.then(|| ABSENT.into()),
+            Weights::Unusable(Error::File { file, line, problem }) if options.weighted => {
+                return Err(Error::file(file, line, format!("{problem} (without --weighted, every edge counts 1)")));
+            }
+            Weights::Unusable(fault) if options.reads_weights() => Some(format!("dropped the weights: {fault}")),
+            Weights::Unusable(_) => Some("only the pattern is read, and every edge counts 1".into()),
+            Weights::Present { .. } if !options.reads_weights() => Some(IGNORED.into()),
+            Weights::Present { missing } => {
+                self.notices
+                    .extend((missing > 0).then(|| format!("entries without a weight count 1 ({missing} of them)")));
+                self.parts.iter_mut().for_each(|part| part.weights.resize(part.ends.len(), 1.0));
+                return Ok(true);
+            }
+        };
+        self.notices.extend(notice);
+        Ok(false)
+    }
+}
+
+/// What is wrong with a matrix of this shape, unless it is square.
+pub(super) fn require_square(rows: u64, columns: u64) -> Result<(), String> {
+    if rows == columns {
+        return Ok(());
+    }
+    Err(format!("the matrix is {rows} by {columns}; expected a square one, as a graph's adjacency matrix is"))
+}

@@ -1,0 +1,122 @@
+//! METIS and Chaco files: a header `n m [fmt [ncon]]`, then a line of neighbours for each vertex.
+
+use std::io::{self, Write};
+
+use super::entries::{self, Entries};
+use super::listing::Listing;
+use super::text::{Text, filled_lines, is_comment, real, whole, words};
+use crate::error::Result;
+use crate::graph::Graph;
+
+const HEADER: &str = "a METIS header `vertices edges [fmt [ncon]]`, where fmt has up to three digits 0 or 1";
+
+struct Header {
+    vertices: usize,
+    edges: u64,
+    /// The numbers that come before a vertex's neighbours: its size and its weights.
+    leading: u64,
+    edge_weights: bool,
+}
+
+fn parse_header(text: Text, line: &str) -> Result<Header> {
+    let numbers: Option<Vec<u64>> = words(line).take(5).map(whole).collect();
+    let (vertices, edges, code, constraints) = match numbers.as_deref() {
+        Some(&[vertices, edges]) => (vertices, edges, 0, 0),
+        Some(&[vertices, edges, code]) => (vertices, edges, code, 0),
+        Some(&[vertices, edges, code, constraints]) => (vertices, edges, code, constraints),
+        _ => return Err(text.unexpected(line, HEADER)),
+    };
+    if ![0, 1, 10, 11, 100, 101, 110, 111].contains(&code) {
+        return Err(text.unexpected(line, HEADER));
+    }
+    let leading = code / 100 + code / 10 % 10 * constraints.max(1);
+    Ok(Header { vertices: text.vertex_count(line, vertices)?, edges, leading, edge_weights: code % 10 == 1 })
+}
+
+pub(super) fn read(text: Text) -> Result<Listing> {
+    let no_header = || text.unexpected(filled_lines(text.all).next().unwrap_or(text.all), HEADER);
+    let (line, title) = text.numeric_header().ok_or_else(no_header)?;
+    let header = parse_header(text, line)?;
+    let chunks = text.chunks(text.below(line))?;
+    let counts = text.parse(&chunks, |_, chunk| Ok([false, true].map(|filled| vertex_lines(chunk, filled).count())))?;
+    let total = |filled: bool| counts.iter().map(|count| count[usize::from(filled)]).sum::<usize>();
+    // A blank line is an isolated vertex, unless every vertex has a filled line already.
+    let only_filled = total(true) == header.vertices;
+    // The last vertex may be isolated and its line lack a newline.
+    if total(false) + usize::from(text.all.ends_with('\n')) < header.vertices {
+        text.require_count(line, "vertices, each with a line", header.vertices as u64, total(false))?;
+    }
+    let starts =
+        counts.iter().scan(0, |next, count| Some(std::mem::replace(next, *next + count[usize::from(only_filled)])));
+    let starts: Vec<usize> = starts.collect();
+    let parts = text.parse(&chunks, |index, chunk| {
+        let mut entries = Entries::new(text, 0);
+        for (line, vertex) in vertex_lines(chunk, only_filled).zip(starts[index]..) {
+            read_vertex(text, &header, line, vertex, &mut entries)?;
+        }
+        entries.arcs.ends.shrink_to_fit();
+        Ok(entries)
+    })?;
+    require_edge_count(text, line, header.edges, &parts)?;
+    let mut listing = entries::gather(text, header.vertices, parts);
+    listing.notices.extend(title.map(|title| text.skipped(title)));
+    listing.notices.extend((header.leading > 0).then(|| "the vertex weights are ignored: sizes count vertices".into()));
+    Ok(listing)
+}
+
+fn vertex_lines(chunk: &str, only_filled: bool) -> impl Iterator<Item = &str> {
+    chunk.lines().filter(move |line| if only_filled { words(line).next().is_some() } else { !is_comment(line) })
+}
+
+fn read_vertex<'a>(text: Text, header: &Header, line: &'a str, vertex: usize, entries: &mut Entries<'a>) -> Result<()> {
+    let mut words = words(line).peekable();
+    if words.peek().is_none() {
+        return Ok(());
+    }
+    if vertex >= header.vertices {
+        let expected = format!("the end of the file after {} vertices (a blank line is a vertex)", header.vertices);
+        return Err(text.unexpected(line, &expected));
+    }
+    let number = |word: Option<&'a str>, what: &str| match word {
+        Some(word) => real(word).map(|_| word).ok_or_else(|| text.unexpected(word, what)),
+        None => Err(text.error(line, format!("the line ends early; expected {what}, as the header's fmt says"))),
+    };
+    for _ in 0..header.leading {
+        number(words.next(), "a vertex weight")?;
+    }
+    while let Some(word) = words.next() {
+        let neighbour = text.vertex(word, header.vertices)?;
+        let weight = header.edge_weights.then(|| number(words.next(), "an edge weight")).transpose()?;
+        entries.push(vertex as u32, neighbour, weight);
+    }
+    Ok(())
+}
+
+/// Each edge is listed at both ends. Writers that allow loops count one as nothing, a half or a whole edge.
+fn require_edge_count(text: Text, header: &str, declared: u64, parts: &[Entries]) -> Result<()> {
+    let listed = entries::count(parts);
+    let agrees = |ends: usize| ends as u128 == 2 * u128::from(declared);
+    if agrees(listed) {
+        return Ok(());
+    }
+    let loops = parts.iter().flat_map(|part| &part.arcs.ends).filter(|[tail, head]| tail == head).count();
+    if agrees(listed - loops) || agrees(listed + loops) {
+        return Ok(());
+    }
+    let problem = format!("the header declares {declared} edges, but the lines list {listed} neighbours");
+    Err(text.error(header, format!("{problem}; expected twice as many as edges, each edge being listed at both ends")))
+}
+
+pub(super) fn write(out: &mut dyn Write, graph: &Graph) -> io::Result<()> {
+    writeln!(out, "{} {}{}", graph.vertices(), graph.edges(), if graph.is_weighted() { " 1" } else { "" })?;
+    for vertex in 0..graph.vertices() {
+        for (index, (neighbour, weight)) in graph.edges_of(vertex).enumerate() {
+            write!(out, "{}{}", if index == 0 { "" } else { " " }, neighbour + 1)?;
+            if graph.is_weighted() {
+                write!(out, " {weight}")?;
+            }
+        }
+        writeln!(out)?;
+    }
+    Ok(())
+}

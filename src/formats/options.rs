@@ -1,0 +1,142 @@
+//! What the user says about a graph file.
+
+use encoding_rs::Encoding;
+use serde::{Deserialize, Serialize};
+
+use super::Format;
+use super::text::Delimiter;
+use crate::error::{Error, Result, require};
+
+/// How to read a graph file. The default detects everything and ignores weights.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
+#[cfg_attr(feature = "cli", derive(clap::Args), command(about = None, long_about = None))]
+#[serde(default, rename_all = "kebab-case")]
+#[non_exhaustive]
+pub struct ReadOptions {
+    /// The graph's format, where it should not be detected.
+    #[cfg_attr(feature = "cli", arg(long, ignore_case = true, help_heading = HEADING))]
+    pub format: Option<Format>,
+    /// Count edge weights. Repeats add up, and two directions of an edge are averaged.
+    #[cfg_attr(feature = "cli", arg(long, help_heading = HEADING))]
+    pub weighted: bool,
+    /// The column of an edge list that holds one end: its title, or its number from 1.
+    #[cfg_attr(feature = "cli", arg(long, value_name = "COLUMN", help_heading = HEADING))]
+    pub source_column: Option<String>,
+    /// The column that holds the other end.
+    #[cfg_attr(feature = "cli", arg(long, value_name = "COLUMN", help_heading = HEADING))]
+    pub target_column: Option<String>,
+    /// The column, or the GML or GraphML attribute, that holds the weights.
+    #[cfg_attr(feature = "cli", arg(long, value_name = "COLUMN", help_heading = HEADING))]
+    pub weight_column: Option<String>,
+    /// Whether an edge list's first row holds column titles.
+    #[cfg_attr(feature = "cli", arg(long, value_name = "yes|no", help_heading = HEADING, hide_possible_values = true))]
+    #[cfg_attr(feature = "cli", arg(value_parser = clap::builder::BoolishValueParser::new()))]
+    pub header: Option<bool>,
+    /// What separates an edge list's columns: `tab`, `space` or one punctuation mark.
+    #[cfg_attr(feature = "cli", arg(long, value_name = "MARK", help_heading = HEADING))]
+    pub delimiter: Option<String>,
+    /// Read a weight such as 1,250 as one and a quarter.
+    #[cfg_attr(feature = "cli", arg(long, help_heading = HEADING))]
+    pub decimal_comma: bool,
+    /// The encoding of text that is not Unicode, such as windows-1251 or shift_jis.
+    #[cfg_attr(feature = "cli", arg(long, value_name = "NAME", help_heading = HEADING))]
+    pub encoding: Option<String>,
+    #[cfg_attr(feature = "cli", arg(skip))]
+    #[serde(skip)]
+    keep_weights: bool,
+}
+
+#[cfg(feature = "cli")]
+const HEADING: &str = "Reading the graph";
+
+impl ReadOptions {
+    /// Detects everything and ignores weights.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// Reads this format, and detects none.
+    pub fn with_format(mut self, format: Format) -> Self {
+        self.format = Some(format);
+        self
+    }
+
+    /// Whether to count weights. One that cannot be used is then an error.
+    pub fn with_weights(mut self, weighted: bool) -> Self {
+        self.weighted = weighted;
+        self
+    }
+
+    /// Keeps the input's weights if all can be used, and otherwise drops them with a notice.
+    pub fn keep_weights(mut self) -> Self {
+        self.keep_weights = true;
+        self
+    }
+
+    /// Takes an edge list's ends from these columns: titles, or numbers from 1.
+    pub fn with_columns(mut self, source: impl Into<String>, target: impl Into<String>) -> Self {
+        (self.source_column, self.target_column) = (Some(source.into()), Some(target.into()));
+        self
+    }
+
+    /// Takes the weights from this column or attribute, where weights are read at all.
+    pub fn with_weight_column(mut self, column: impl Into<String>) -> Self {
+        self.weight_column = Some(column.into());
+        self
+    }
+
+    /// Says whether an edge list's first row holds column titles.
+    pub fn with_header(mut self, header: bool) -> Self {
+        self.header = Some(header);
+        self
+    }
+
+    /// Splits an edge list's rows at this character. A space stands for any run of blanks.
+    pub fn with_delimiter(mut self, delimiter: char) -> Self {
+        self.delimiter = Some(delimiter.into());
+        self
+    }
+
+    /// Reads a comma in a weight as its decimal mark.
+    pub fn with_decimal_comma(mut self) -> Self {
+        self.decimal_comma = true;
+        self
+    }
+
+    /// Decodes text without a byte-order mark from this encoding, named as in the WHATWG standard.
+    pub fn with_encoding(mut self, encoding: impl Into<String>) -> Self {
+        self.encoding = Some(encoding.into());
+        self
+    }
+
+    pub(super) fn validate(&self) -> Result<()> {
+        require!(
+            self.source_column.is_some() == self.target_column.is_some(),
+            "--source-column and --target-column go together; give both"
+        );
+        self.chosen_delimiter()?;
+        self.chosen_encoding().map(drop)
+    }
+
+    pub(super) fn reads_weights(&self) -> bool {
+        self.weighted || self.keep_weights
+    }
+
+    /// Whether the user has said, one way or another, that the file is a plain edge list.
+    pub(super) fn insists_on_edge_list(&self) -> bool {
+        self.format == Some(Format::EdgeList) || self.source_column.is_some()
+    }
+
+    pub(super) fn chosen_delimiter(&self) -> Result<Option<Delimiter>> {
+        self.delimiter.as_deref().map(str::parse).transpose()
+    }
+
+    pub(super) fn chosen_encoding(&self) -> Result<Option<&'static Encoding>> {
+        let find = |label: &str| {
+            Encoding::for_label_no_replacement(label.as_bytes()).ok_or_else(|| {
+                Error::Invalid(format!("`{label}` is not an encoding; expected a name such as utf-8 or windows-1251"))
+            })
+        };
+        self.encoding.as_deref().map(find).transpose()
+    }
+}

@@ -1,0 +1,97 @@
+//! Turns the bytes that people save into UTF-8 whose lines end in LF or CRLF.
+
+use std::borrow::Cow;
+
+use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
+
+use crate::error::Result;
+use crate::formats::source::Input;
+
+/// Files that are often passed by mistake: where their signature lies, the signature, and what they are.
+const BINARY: [(usize, &[u8], &str); 10] = [
+    (4, b"1AY&SY", "a bzip2 archive; unpack it first"),
+    (0, b"\xfd7zXZ", "an xz archive; unpack it first"),
+    (0, b"\x28\xb5\x2f\xfd", "a Zstandard archive; unpack it first"),
+    (257, b"ustar\0", "a tar archive; unpack it and pass the file inside"),
+    (257, b"ustar  \0", "a tar archive; unpack it and pass the file inside"),
+    (0, b"PK\x03\x04", "a zip archive or a workbook; unpack it, or save it as CSV"),
+    (0, b"\xd0\xcf\x11\xe0", "an Excel workbook; save it as CSV"),
+    (0, b"MATLAB 5.0 MAT", "a MATLAB file; save it as Matrix Market"),
+    (0, b"\x93NUMPY", "a dense NumPy array; save it with scipy.sparse.save_npz"),
+    (0, b"%PDF-", "a PDF document; expected plain text"),
+];
+
+/// The text, and a notice if its encoding was a guess. Plain UTF-8 is not copied.
+pub(in crate::formats) fn decode<'a>(input: Input, bytes: &'a [u8]) -> Result<(Cow<'a, str>, Option<String>)> {
+    let has = |at: usize, signature: &[u8]| bytes.get(at..).is_some_and(|rest| rest.starts_with(signature));
+    if let Some((_, _, what)) = BINARY.iter().find(|(at, signature, _)| has(*at, signature)) {
+        return Err(input.error(format!("this is {what}")));
+    }
+    let invalid = |name: &str| input.error(format!("the text is cut short or is not {name}; save it again as UTF-8"));
+    let strictly = |encoding: &'static Encoding, bytes| {
+        encoding.decode_without_bom_handling_and_without_replacement(bytes).ok_or_else(|| invalid(encoding.name()))
+    };
+    let mut guess = None;
+    let text = if let Some(rest) = bytes.strip_prefix(b"\xff\xfe\0\0") {
+        utf32(rest, u32::from_le_bytes).ok_or_else(|| invalid("UTF-32"))?
+    } else if let Some(rest) = bytes.strip_prefix(b"\0\0\xfe\xff") {
+        utf32(rest, u32::from_be_bytes).ok_or_else(|| invalid("UTF-32"))?
+    } else if let Some((encoding, mark)) = Encoding::for_bom(bytes) {
+        strictly(encoding, &bytes[mark..])?
+    } else if let Some(encoding) = input.options.chosen_encoding()?.or_else(|| unmarked_utf16(bytes)) {
+        strictly(encoding, bytes)?
+    } else if let Ok(text) = strictly(UTF_8, bytes) {
+        text
+    } else if let Some(encoding) = declared_in_xml(bytes) {
+        strictly(encoding, bytes)?
+    } else {
+        guess = Some("the text is not UTF-8 and was read as Windows-1252; if names look wrong, pass --encoding".into());
+        strictly(WINDOWS_1252, bytes)?
+    };
+    let text = match text {
+        Cow::Borrowed(text) => Cow::Borrowed(trim_marks(text)),
+        Cow::Owned(text) if trim_marks(&text).len() < text.len() => Cow::Owned(trim_marks(&text).to_owned()),
+        text => text,
+    };
+    let mut lone_return = false;
+    for at in memchr::memchr2_iter(0, b'\r', text.as_bytes()) {
+        if text.as_bytes()[at] == 0 {
+            return Err(input.error("found binary data (a zero byte); the file is damaged, or in no known format"));
+        }
+        lone_return |= text.as_bytes().get(at + 1) != Some(&b'\n');
+    }
+    Ok((if lone_return { Cow::Owned(with_line_feeds(&text)) } else { text }, guess))
+}
+
+/// Ends every line with LF. CR CR LF, which a doubly translated file has, is one ending.
+pub(in crate::formats) fn with_line_feeds(text: &str) -> String {
+    text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace('\r', "\n")
+}
+
+/// Drops a repeated byte-order mark and the end-of-file mark of DOS.
+fn trim_marks(text: &str) -> &str {
+    text.trim_start_matches('\u{feff}').trim_end_matches('\x1a')
+}
+
+fn utf32(bytes: &[u8], number: fn([u8; 4]) -> u32) -> Option<Cow<'static, str>> {
+    let (units, []) = bytes.as_chunks() else { return None };
+    units.iter().map(|&unit| char::from_u32(number(unit))).collect::<Option<String>>().map(Cow::Owned)
+}
+
+/// In UTF-16, every other byte of digits and separators is zero.
+fn unmarked_utf16(bytes: &[u8]) -> Option<&'static Encoding> {
+    let units = bytes[..bytes.len().min(1024)].as_chunks::<2>().0;
+    let mostly_zero = |side: usize| 2 * units.iter().filter(|unit| unit[side] == 0).count() > units.len();
+    match (mostly_zero(0), mostly_zero(1)) {
+        (false, true) => Some(UTF_16LE),
+        (true, false) => Some(UTF_16BE),
+        _ => None,
+    }
+}
+
+fn declared_in_xml(bytes: &[u8]) -> Option<&'static Encoding> {
+    let head = String::from_utf8_lossy(&bytes[..bytes.len().min(200)]);
+    let declaration = head.strip_prefix("<?xml")?.split("?>").next()?;
+    let label = declaration.split_once("encoding")?.1.split(['"', '\'']).nth(1)?;
+    Encoding::for_label_no_replacement(label.as_bytes()).filter(|&found| found != UTF_8 && found.is_ascii_compatible())
+}

@@ -1,0 +1,65 @@
+//! The words and numbers on a line.
+
+/// Integers up to this are exact as `f64`.
+const EXACT: f64 = (1_u64 << 53) as f64;
+
+/// The words of a line of numbers, up to a `%` or `#` comment. Blanks, semicolons and quotes separate them.
+/// So do commas, except that one inside a word is a decimal mark on a line that has other separators.
+pub(in crate::formats) fn words(line: &str) -> impl Iterator<Item = &str> + Clone {
+    let mut rest = line[..memchr::memchr2(b'%', b'#', line.as_bytes()).unwrap_or(line.len())].trim();
+    let only_commas = !rest.bytes().any(|byte| byte <= b' ' || byte == b';');
+    let separates = move |byte: u8| byte <= b' ' || byte == b';' || byte == b'"' || (only_commas && byte == b',');
+    std::iter::from_fn(move || {
+        rest = &rest[rest.bytes().position(|byte| !separates(byte) && byte != b',')?..];
+        let word;
+        (word, rest) = rest.split_at(rest.bytes().position(separates).unwrap_or(rest.len()));
+        Some(if word.ends_with(',') { word.trim_end_matches(',') } else { word })
+    })
+}
+
+pub(in crate::formats) fn is_comment(line: &str) -> bool {
+    line.trim_start().starts_with(['%', '#'])
+}
+
+/// The value and the length of the digits that `bytes` starts with, of which at most 19 are read.
+#[inline]
+pub(in crate::formats) fn leading_digits(bytes: &[u8]) -> (u64, usize) {
+    let (mut value, mut length) = (0, 0);
+    while let Some(digit @ 0..=9) = bytes.get(length).filter(|_| length < 19).map(|byte| byte.wrapping_sub(b'0')) {
+        (value, length) = (value * 10 + u64::from(digit), length + 1);
+    }
+    (value, length)
+}
+
+/// A whole number that is not negative, also as NumPy writes one (`1.0e+00`).
+#[inline]
+pub(in crate::formats) fn whole(word: &str) -> Option<u64> {
+    match leading_digits(word.as_bytes()) {
+        (value, length @ 1..) if length == word.len() => Some(value),
+        // 1,000 may be a thousand, so no comma is taken here.
+        _ => word
+            .parse()
+            .ok()
+            .filter(|value: &f64| value.fract() == 0.0 && (0.0..EXACT).contains(value))
+            .map(|v| v as u64),
+    }
+}
+
+/// A number, also with a decimal comma, a typographic minus or Fortran's `D` exponent.
+#[inline]
+pub(in crate::formats) fn real(word: &str) -> Option<f64> {
+    let respelled = || word.replace(['d', 'D'], "e").replace(',', ".").replace('−', "-").parse().ok();
+    word.parse().ok().or_else(respelled)
+}
+
+/// The start of `text`, fit to be shown in a message.
+pub(in crate::formats) fn excerpt(text: &str) -> String {
+    const SHOWN: usize = 60;
+    let mut characters = text.trim().chars().map(|character| if character.is_control() { ' ' } else { character });
+    let shown: String = characters.by_ref().take(SHOWN).collect();
+    match (shown.is_empty(), characters.next()) {
+        (true, _) => "nothing".into(),
+        (false, None) => format!("`{shown}`"),
+        (false, Some(_)) => format!("`{shown}…`"),
+    }
+}
