@@ -56,12 +56,19 @@ pub(super) fn declared(text: Text) -> Result<Option<Format>> {
 pub(super) fn by_counts(text: Text) -> Result<(Format, Listing)> {
     let plain = || Ok((Format::EdgeList, edge_list::read(text)?));
     let Some((header, title)) = text.numeric_header() else { return plain() };
+    if title.is_some() && edge_list::has_known_titles(text) {
+        return plain();
+    }
     let counts: Option<Vec<u64>> = words(header).take(5).map(whole).collect();
     let Some(counts @ ([(1..), _] | [(1..), _, _] | [(1..), _, _, _])) = counts.as_deref() else { return plain() };
     let widths: Vec<usize> = filled_lines(text.below(header)).take(1000).map(|row| words(row).count()).collect();
     let all_have = |width: usize| widths.iter().all(|&other| other == width);
     let is_table = all_have(counts.len());
-    if is_table && title.is_some() {
+    // Below column titles, the first row is an edge whatever it would count.
+    let titles_columns = |title: &str| {
+        header.contains([',', ';', '\t']) || (words(title).count() == counts.len() && !text.is_blank_below(title))
+    };
+    if is_table && title.is_some_and(titles_columns) {
         return plain();
     }
     let (metis, gset) = (faults_only(metis::read(text))?, faults_only(gset::read(text))?);
@@ -82,7 +89,13 @@ pub(super) fn by_counts(text: Text) -> Result<(Format, Listing)> {
             ))
         }
         _ if is_table => plain(),
-        (_, Err(fault)) if counts.len() == 2 && all_have(3) => Err(read_as(Format::Gset, fault)),
+        (_, Err(fault))
+            if counts.len() == 2
+                && widths.iter().rev().skip(1).all(|&width| width == 3)
+                && widths.first() == Some(&3) =>
+        {
+            Err(read_as(Format::Gset, fault))
+        }
         (Ok(listing), _) => Ok((Format::Metis, listing)),
         // Column titles, a third column of words or a dictionary make rows uneven without making them METIS.
         (Err(fault), _) if title.is_none() && only_numbers(text, header) => plain().map_err(|error| match error {
@@ -122,10 +135,10 @@ fn is_symmetric(listing: &Listing) -> bool {
 }
 
 /// Whether the first row is far more like counts than like an edge: no vertex below it is beyond `vertices`,
-/// and `edges` is.
+/// and `edges` is beyond the next number too.
 fn outnumbers_all(text: Text, header: &str, vertices: u64, edges: u64) -> bool {
     let mut numbers = filled_lines(text.below(header)).flat_map(words).map(whole).peekable();
-    edges > vertices
+    edges > vertices.saturating_add(1)
         && numbers.peek().is_some()
         && numbers.all(|number| number.is_some_and(|number| number <= vertices))
 }

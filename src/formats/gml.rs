@@ -10,8 +10,8 @@ use crate::error::Result;
 
 /// The text from the key `graph` on. What stands above it names the file's creator.
 fn find_graph(text: Text<'_>) -> Option<&str> {
-    let starts = filled_lines(text.all).take(MAX_TITLES + 1).map(|line| &text.all[text.offset(line)..]);
-    starts.into_iter().find_map(|start| {
+    let mut starts = filled_lines(text.all).take(MAX_TITLES + 1).map(|line| &text.all[text.offset(line)..]);
+    starts.find_map(|start| {
         let mut tokens = Tokens { text, rest: start, count: 0 };
         // A file on one line has its creator and version before the graph.
         for _ in 0..3 {

@@ -1,6 +1,7 @@
 //! GraphML files. Nested graphs are flattened, and entities beyond XML's own are never expanded.
 
 use std::borrow::Cow;
+use std::collections::HashSet;
 
 use quick_xml::events::{BytesStart, Event};
 use quick_xml::{Reader, XmlVersion};
@@ -17,19 +18,31 @@ struct Edge<'a> {
     at: &'a str,
 }
 
-/// An edge attribute that may hold weights. NetworkX declares one for each type of number that it meets.
-struct WeightKey<'a> {
-    id: String,
-    rank: usize,
+/// The edge attributes that fit the weights best. NetworkX declares one for each type of number that it meets.
+#[derive(Default)]
+struct WeightKeys<'a> {
+    ids: HashSet<String>,
+    rank: Option<usize>,
     default: Option<&'a str>,
+    /// Whether the latest `<key>` is one of them.
+    is_open: bool,
+}
+
+impl WeightKeys<'_> {
+    fn consider(&mut self, id: String, rank: Option<usize>) {
+        if rank.is_some_and(|rank| self.rank.is_none_or(|best| rank < best)) {
+            *self = Self { rank, ..Self::default() };
+        }
+        self.is_open = rank.is_some() && rank == self.rank;
+        self.ids.extend(self.is_open.then_some(id));
+    }
 }
 
 struct Parser<'a> {
     text: Text<'a>,
     reader: Reader<&'a [u8]>,
     nodes: Nodes<'a>,
-    keys: Vec<WeightKey<'a>>,
-    in_weight_key: bool,
+    keys: WeightKeys<'a>,
     edge: Option<Edge<'a>>,
     depth: usize,
     graphs: usize,
@@ -39,8 +52,7 @@ pub(super) fn read(text: Text) -> Result<Listing> {
     let mut reader = Reader::from_str(text.all);
     reader.config_mut().expand_empty_elements = true;
     let nodes = Nodes::new(text);
-    let mut parser =
-        Parser { text, reader, nodes, keys: Vec::new(), in_weight_key: false, edge: None, depth: 0, graphs: 0 };
+    let mut parser = Parser { text, reader, nodes, keys: WeightKeys::default(), edge: None, depth: 0, graphs: 0 };
     for step in 0.. {
         let at = parser.place(parser.reader.buffer_position());
         text.pause(step, at)?;
@@ -82,19 +94,18 @@ impl<'a> Parser<'a> {
                 let id = required("id")?.into_owned();
                 let is_for_edges = optional("for")?.is_none_or(|domain| domain == "edge" || domain == "all");
                 let rank = weight_rank(text, optional("attr.name")?.as_ref().unwrap_or(&id)).filter(|_| is_for_edges);
-                self.in_weight_key = rank.is_some();
-                self.keys.extend(rank.map(|rank| WeightKey { id, rank, default: None }));
+                self.keys.consider(id, rank);
             }
             "default" => {
                 let content = self.content(element)?;
-                if let Some(key) = self.keys.last_mut().filter(|_| self.in_weight_key) {
-                    key.default = Some(content);
+                if self.keys.is_open {
+                    self.keys.default = Some(content);
                 }
                 return Ok(());
             }
             "data" => {
                 let (id, content) = (optional("key")?, self.content(element)?);
-                let is_weight = self.weight_keys().any(|key| Some(&key.id) == id.as_ref());
+                let is_weight = id.is_some_and(|id| self.keys.ids.contains(&id));
                 if let Some(edge) = self.edge.as_mut().filter(|_| is_weight) {
                     edge.weight = Some(content);
                 }
@@ -112,14 +123,8 @@ impl<'a> Parser<'a> {
     fn close(&mut self, tag: &str) {
         self.depth = self.depth.saturating_sub(1);
         if let Some(edge) = self.edge.take_if(|_| tag == "edge") {
-            let weight = edge.weight.or_else(|| self.weight_keys().find_map(|key| key.default));
-            self.nodes.join(edge.ends, weight, edge.at);
+            self.nodes.join(edge.ends, edge.weight.or(self.keys.default), edge.at);
         }
-    }
-
-    fn weight_keys(&self) -> impl Iterator<Item = &WeightKey<'a>> {
-        let best = self.keys.iter().map(|key| key.rank).min();
-        self.keys.iter().filter(move |key| Some(key.rank) == best)
     }
 
     /// Reads to the end of `element`, and returns what it holds.

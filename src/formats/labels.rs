@@ -4,6 +4,8 @@ use std::collections::HashMap;
 use std::io::{self, Write};
 use std::path::Path;
 
+use unicode_normalization::UnicodeNormalization;
+
 use super::text::{
     Delimiter, MAX_TITLES, Row, Rows, Text, excerpt, is_comment, quoted, real, unquoted, whole, with_text,
 };
@@ -84,7 +86,12 @@ fn by_vertex(text: Text, graph: &Graph, rows: &[(&str, u32)]) -> Result<Vec<u32>
     for &(cell, set) in rows {
         let name = unquoted(cell);
         let vertex = match &names {
-            Some(names) => names.get(&*name).or_else(|| names.get(&*whole(&name)?.to_string())).copied(),
+            // A spreadsheet may have turned 7 into 7.0, and an editor may have recomposed the accents.
+            Some(names) => (names.get(&*name))
+                .or_else(|| names.get(&*whole(&name)?.to_string()))
+                .or_else(|| names.get(&*name.nfc().collect::<String>()))
+                .or_else(|| names.get(&*name.nfd().collect::<String>()))
+                .copied(),
             None => whole(&name).and_then(|number| usize::try_from(number.checked_sub(first)?).ok()),
         };
         let slot = vertex.and_then(|vertex| sets.get_mut(vertex));

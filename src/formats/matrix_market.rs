@@ -30,7 +30,7 @@ pub(super) fn find_banner(text: Text<'_>) -> Option<(&str, &str)> {
 }
 
 fn parse_banner(text: Text, line: &str, rest: &str) -> Result<Banner> {
-    let found: Vec<String> = words(rest).take(5).map(str::to_ascii_lowercase).collect();
+    let found: Vec<String> = words(&rest.replace('\u{a0}', " ")).take(5).map(str::to_ascii_lowercase).collect();
     let word = |index: usize| found.get(index).map(String::as_str);
     let wrong = |expected: &str| text.unexpected(line, &format!("{expected}, in {BANNER}"));
     let dense = match (word(0), word(1)) {

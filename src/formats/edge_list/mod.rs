@@ -1,6 +1,7 @@
 //! Edge lists: SNAP, KONECT, NetworkX, CSV and TSV. Their ids are names, even where they are numbers.
 
 mod comments;
+mod header;
 mod layout;
 
 use rayon::prelude::*;
@@ -12,8 +13,13 @@ use super::text::{Delimiter, Row, Rows, Text, excerpt, is_comment, line_count, r
 use crate::error::Result;
 use layout::Layout;
 
+/// Whether the text is a table under titles such as `source,target`.
+pub(super) fn has_known_titles(text: Text) -> bool {
+    Delimiter::USUAL.iter().any(|delimiter| header::known(text, &delimiter.sample(text)).is_some())
+}
+
 pub(super) fn read(text: Text) -> Result<Listing> {
-    let layout = Layout::of(text)?;
+    let mut layout = Layout::of(text)?;
     let (above, body) = text.all.split_at(text.offset(layout.first.line));
     // A quoted cell may hold a line break, so only a text without quotes can be cut at any line.
     let mut chunks = text.chunks(body)?;
@@ -22,7 +28,7 @@ pub(super) fn read(text: Text) -> Result<Listing> {
     }
     let (parts, names) = match read_numbered(text, &layout, &chunks)? {
         Some(numbered) => numbered,
-        None => read_named(text, &layout, &chunks)?,
+        None => read_named(text, &mut layout, &chunks)?,
     };
     let rows = entries::count(&parts);
     let width = layout.first.cells.len();
@@ -50,7 +56,7 @@ fn read_numbered<'a>(text: Text<'a>, layout: &Layout, chunks: &[&'a str]) -> Res
         let (mut rows, mut row) = (Rows::new(text, chunk, layout.delimiter), Row::default());
         let mut entries = Entries::new(text, line_count(chunk));
         while rows.read(&mut row)? {
-            if !is_comment(row.line) {
+            if is_data(layout, &row) {
                 require_shape(text, layout, &row)?;
                 let [Some(tail), Some(head)] = layout.ends.map(|column| id(&row, column)) else { return Ok(None) };
                 entries.push(tail, head, weight(text, layout, &row));
@@ -78,18 +84,16 @@ fn read_numbered<'a>(text: Text<'a>, layout: &Layout, chunks: &[&'a str]) -> Res
 }
 
 /// Reads any list. The vertices come in the order in which they first appear.
-fn read_named<'a>(text: Text<'a>, layout: &Layout, chunks: &[&'a str]) -> Result<Numbered<'a>> {
+fn read_named<'a>(text: Text<'a>, layout: &mut Layout, chunks: &[&'a str]) -> Result<Numbered<'a>> {
     let parts = text.parse(chunks, |_, chunk| {
         let (mut rows, mut row) = (Rows::new(text, chunk, layout.delimiter), Row::default());
         let (mut entries, mut names) = (Entries::new(text, line_count(chunk)), Names::default());
         while rows.read(&mut row)? {
-            if !is_comment(row.line) {
+            if is_data(layout, &row) {
                 require_shape(text, layout, &row)?;
                 let [tail, head] = layout.ends.map(|column| names.number(unquoted(row.cells[column]), row.line));
                 entries.push(tail, head, weight(text, layout, &row));
-            } else if row.cells.len() == layout.first.cells.len()
-                && row.cells[0][1..].starts_with(char::is_alphanumeric)
-            {
+            } else if row.cells.len() == layout.first.cells.len() && is_hashtag(row.cells[0]) {
                 let problem = format!("{} may be a comment or an edge", excerpt(row.line));
                 return Err(text.error(row.line, format!("{problem}; quote the name, or put a space after the mark")));
             }
@@ -104,6 +108,12 @@ fn read_named<'a>(text: Text<'a>, layout: &Layout, chunks: &[&'a str]) -> Result
     }
     renumber(&mut parts, |part, number| numbers[part][number as usize]);
     require_no_stray_words(text, layout, &parts, &names)?;
+    layout.notices.extend(names.look_alikes().map(|pair| {
+        let [one, other] = pair
+            .map(|number| &names.list[number])
+            .map(|(name, at)| format!("{} (line {})", excerpt(name), text.line(at)));
+        format!("{one} and {other} look alike, but are spelled differently and count as two vertices")
+    }));
     Ok((parts, names.into_strings()))
 }
 
@@ -113,6 +123,16 @@ fn renumber(parts: &mut [Entries], number: impl Fn(usize, u32) -> u32 + Sync) {
     });
 }
 
+/// Files that were joined end to end repeat their header.
+#[inline]
+fn is_data(layout: &Layout, row: &Row) -> bool {
+    !is_comment(row.line) && layout.header.as_ref().is_none_or(|header| header.cells != row.cells)
+}
+
+fn is_hashtag(cell: &str) -> bool {
+    cell.strip_prefix(['#', '%']).is_some_and(|rest| rest.starts_with(char::is_alphanumeric))
+}
+
 /// Rows of uneven length are how names with spaces, adjacency lists and unknown headers show themselves.
 #[inline]
 fn require_shape(text: Text, layout: &Layout, row: &Row) -> Result<()> {
@@ -120,7 +140,7 @@ fn require_shape(text: Text, layout: &Layout, row: &Row) -> Result<()> {
         let [source, target] = layout.ends.map(|column| column + 1);
         return Err(text.unexpected(row.line, &format!("an edge, with its ends in columns {source} and {target}")));
     }
-    let top = layout.header.as_ref().unwrap_or(&layout.first);
+    let top = layout.top();
     let may_be_shorter = layout.header.is_some() && layout.delimiter != Delimiter::Blanks;
     let (found, expected) = (row.cells.len(), top.cells.len());
     let is_padded = layout.header.is_none() && layout.delimiter != Delimiter::Blanks && row.span == top.span;
@@ -132,7 +152,7 @@ fn require_shape(text: Text, layout: &Layout, row: &Row) -> Result<()> {
         return Ok(());
     }
     let problem = format!("{} has {found} columns, but line {} has {expected}", excerpt(row.line), text.line(top.line));
-    let fix = "quote names that hold the delimiter, or pass --format edge-list to accept uneven rows";
+    let fix = "remove rows that are no edges and quote names that hold the delimiter, or pass --format";
     Err(text.error(row.line, format!("{problem}; {fix}")))
 }
 

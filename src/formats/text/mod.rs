@@ -68,6 +68,11 @@ impl<'a> Text<'a> {
         rest.split_once('\n').map_or(&rest[rest.len()..], |(_, below)| below)
     }
 
+    /// Whether a blank line sets `part` apart from what follows.
+    pub fn is_blank_below(&self, part: &str) -> bool {
+        self.below(part).lines().next().is_some_and(|line| words(line).next().is_none() && !is_comment(line))
+    }
+
     /// An empty slice on the last line that holds anything.
     pub fn end(&self) -> &'a str {
         let end = self.all.trim_end().len();

@@ -1,0 +1,86 @@
+//! What the tests of the file formats share.
+#![allow(dead_code, reason = "each test file uses a part")]
+
+use std::fs;
+use std::io::Write;
+use std::path::{Path, PathBuf};
+
+use cutbound::formats::{Format, Loaded, ReadOptions, read_graph_as};
+use cutbound::{Control, Graph, Result};
+use tempfile::NamedTempFile;
+
+pub type Edge = (usize, usize, f64);
+
+/// The graph in every fixture: two triangles and a tail.
+pub const KITE: [Edge; 6] = [(0, 1, 1.5), (0, 2, 2.0), (1, 2, 3.0), (1, 3, 4.25), (2, 3, 5.0), (3, 4, 6.0)];
+pub const KITE_NAMES: [&str; 5] = ["Ann", "Bo", "Cy Li", "Zoë", "Ed"];
+
+pub const TEXT_FIXTURES: [(&str, Format); 10] = [
+    ("kite.mtx", Format::MatrixMarket),
+    ("kite.graph", Format::Metis),
+    ("kite.txt", Format::Gset),
+    ("kite.edges", Format::EdgeList),
+    ("kite.csv", Format::EdgeList),
+    ("kite.col", Format::Dimacs),
+    ("kite.rb", Format::HarwellBoeing),
+    ("kite.net", Format::Pajek),
+    ("kite.gml", Format::Gml),
+    ("kite.graphml", Format::Graphml),
+];
+
+pub const BINARY_FIXTURES: [(&str, Format); 5] = [
+    ("kite-csr.npz", Format::Npz),
+    ("kite-coo.npz", Format::Npz),
+    ("kite-dia.npz", Format::Npz),
+    ("kite-bsr.npz", Format::Npz),
+    ("kite-v1.csr", Format::Csr),
+];
+
+pub fn fixture_path(name: &str) -> PathBuf {
+    Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/fixtures").join(name)
+}
+
+pub fn fixture(name: &str) -> Vec<u8> {
+    fs::read(fixture_path(name)).unwrap()
+}
+
+pub fn saved(content: impl AsRef<[u8]>) -> NamedTempFile {
+    let mut file = NamedTempFile::new().unwrap();
+    file.write_all(content.as_ref()).unwrap();
+    file
+}
+
+pub fn weighted() -> ReadOptions {
+    ReadOptions::new().with_weights(true)
+}
+
+/// Reads `content` as a file called `name`.
+pub fn read(name: &str, content: impl AsRef<[u8]>, options: &ReadOptions) -> Result<Loaded> {
+    read_graph_as(saved(content).path(), name, options, &Control::new())
+}
+
+/// Each edge once, in ascending order.
+pub fn edges(graph: &Graph) -> Vec<Edge> {
+    let from =
+        |tail| graph.edges_of(tail).filter(move |edge| edge.0 > tail).map(move |(head, weight)| (tail, head, weight));
+    (0..graph.vertices()).flat_map(from).collect()
+}
+
+pub fn gzip(content: &[u8]) -> Vec<u8> {
+    let mut encoder = flate2::write::GzEncoder::new(Vec::new(), flate2::Compression::fast());
+    encoder.write_all(content).unwrap();
+    encoder.finish().unwrap()
+}
+
+/// Gives an altered `.csr` file the checksum that it would have been written with.
+pub fn reseal(bytes: &mut [u8]) {
+    if let Some((content, checksum)) = bytes.split_last_chunk_mut() {
+        *checksum = crc32fast::hash(content).to_le_bytes();
+    }
+}
+
+#[track_caller]
+pub fn assert_refused<T: std::fmt::Debug>(outcome: Result<T>, shown: &str) {
+    let error = outcome.expect_err(shown);
+    assert!(error.is_bad_input() && error.to_string().contains(shown), "expected {shown:?} in: {error}");
+}

@@ -1,0 +1,176 @@
+//! Bad input is refused with its place and its cause, and any bytes give a graph or an error.
+
+mod files;
+
+use cutbound::Graph;
+use cutbound::formats::{ReadOptions, read_partition};
+use files::*;
+use rand::{Rng, SeedableRng};
+use rand_pcg::Pcg64Mcg;
+
+#[test]
+fn matrix_market_faults_name_their_line() {
+    for (rest, shown) in [
+        ("", "g.mtx, line 1: the file ends here"),
+        ("3 4 1\n1 2 1\n", "line 2: the matrix is 3 by 4"),
+        ("3 3 2\n1 2 1\n", "declares 2 entries, but the file has 1"),
+        ("3 3 1\n1 2 1\n1 3 1\n", "declares 1 entries, but the file has 2"),
+        ("3 3 1\n\n0 2 1\n", "line 4: found `0`; expected a vertex number from 1 to 3"),
+        ("3 3 1\n1 2\n", "two vertex numbers and a value"),
+        ("3 3 1\n1 2 NaN\n", "line 3: found `NaN`"),
+        ("3 3 1\n1 2 1e101\n", "line 3: found `1e101`"),
+        ("3 3 2\n1 2 1e100\n1 2 1e100\n", "add up to a weight beyond"),
+        ("2000000000 2000000000 1\n1 2 1\n", "2000000000 vertices for 1 entries"),
+        ("9000000000 9000000000 1\n1 2 1\n", "expected 1 to 2147483647"),
+    ] {
+        let content = format!("%%MatrixMarket matrix coordinate real general\n{rest}");
+        assert_refused(read("g.mtx", content, &weighted()), shown);
+    }
+}
+
+#[test]
+fn a_failing_header_or_a_doubt_is_never_read_as_edges() {
+    for (name, content, shown) in [
+        ("g.mtx", "1 2\n2 3\n", "banner"),
+        ("g.graph", "4 5\n2 3 4\n1 3\n", "4 vertices"),
+        ("g.graph", "3 3\n2\n1 3\n2\n", "list 4 neighbours"),
+        ("g.graph", "2 1\n2\n1\n1\n", "line 4"),
+        ("g.txt", "4 5\n2 4\n1 3 4\n", "read as metis"),
+        ("g.txt", "4 5\n1 2 1\n1 3 1\n", "declares 5 edges"),
+        ("g.txt", "4 6\n1 2\n1 3\n", "looks like counts"),
+        ("g.txt", "4 4\n2 4\n1 3\n2 4\n1 3\n", "--format metis or --format gset"),
+        ("g.txt", "# Nodes: 3 Edges: 3\n0 1\n1 2\n", "seems cut short"),
+        ("g.txt", "% bip unweighted\n1 1\n1 2\n", "bipartite"),
+        ("g.txt", "0 1 1\n1 0 1\n1 1 0\n", "dense matrix"),
+        ("g.txt", "0 1\n1 2\n2 thre\n", "line 3: found `thre`"),
+        ("g.txt", "Ann Bo\nBo Cy Li\nBo Di\n", "line 2"),
+        ("g.csv", "Person,Friend\nAnn,Bo\nBo,Cy\n", "--header"),
+        ("g.csv", "id,a,b\n1,5,6\n2,6,7\n", "--source-column"),
+        ("g.csv", "source,target\na,b\n#c,d\n", "a comment or an edge"),
+        ("g.csv", "source,target\na,b\n\"c,d\ne,\"f\"\n", "line 3: a quote opens"),
+        ("g.csv", "source,target,km\na,b,1\n", "--weight-column"),
+        ("g.csv", "a,b,\nb,c,2\n", "line 1: found nothing"),
+        ("g.csv", "0;1;1,250\n", "--decimal-comma"),
+        ("g.csv", "0;1;1,25\n1;2;1.250\n", "one decimal mark"),
+        ("g", "%%MatrixMarket matrix coordinate complex general\n2 2 1\n1 2 0 1\n", "complex"),
+        ("g", "p edge 3 2\ne 1 2\n", "declares 2 edges"),
+        ("g", "*Vertices 3\n1 \"a\"\n", "*Edges"),
+        ("g", "graph [ node [ id 1 ] edge [ source 1 target 2 ] ]", "ends at `2`"),
+        ("g", "graph [ node [ id 1 ] node [ id 1 ] ]", "declared twice"),
+        ("g", "<graphml><graph/><graph/></graphml>", "second graph"),
+        ("g.mtx", "\n<!DOCTYPE html><html>", "line 2: this is an HTML page"),
+        ("g.mtx", "version https://git-lfs.github.com/spec/v1\n", "git lfs pull"),
+        ("g.csr", "0 1\n", "binary .csr"),
+        ("g", " \n", "empty"),
+    ] {
+        assert_refused(read(name, content, &weighted()), shown);
+    }
+}
+
+#[test]
+fn nesting_is_limited() {
+    assert_refused(read("g", "graph [ ".repeat(100_000), &weighted()), "256 deep");
+    assert_refused(read("g", "<graphml>".repeat(100_000), &weighted()), "256 deep");
+}
+
+#[test]
+fn a_file_that_states_its_length_is_refused_wherever_it_is_cut() {
+    let texts = TEXT_FIXTURES.into_iter().filter(|(name, _)| !["kite.csv", "kite.net"].contains(name));
+    for (name, _) in texts {
+        let whole = fixture(name);
+        // A Gset header with nothing below it is an edge list of one edge.
+        for end in (0..whole.len() - 1).filter(|&end| whole[end] == b'\n').skip(usize::from(name == "kite.txt")) {
+            assert_refused(read(name, &whole[..=end], &weighted()), name);
+        }
+    }
+    for whole in [fixture("kite-v1.csr"), fixture("kite-csr.npz"), gzip(&fixture("kite.csv"))] {
+        (0..whole.len()).for_each(|end| assert_refused(read("cut", &whole[..end], &weighted()), "cut"));
+    }
+}
+
+#[test]
+fn a_damaged_or_forged_csr_file_is_refused() {
+    let whole = fixture("kite-v1.csr");
+    for at in 0..whole.len() {
+        let mut bytes = whole.clone();
+        bytes[at] ^= 1;
+        assert_refused(read("g.csr", bytes, &ReadOptions::new()), "g.csr");
+    }
+    let (offsets, weights, name_ends, targets) = (40, 88, 184, 224);
+    for (at, byte, shown) in [
+        (8, 2, "newer"),
+        (offsets + 8, 99, "offsets"),
+        (weights + 7, 0x7f, "not finite"),
+        (weights, 1, "not symmetric"),
+        (name_ends, 99, "names"),
+        (targets, 0, "loop"),
+        (targets, 2, "ascending"),
+        (targets + 4, 3, "not symmetric"),
+        (targets + 4, 5, "does not exist"),
+    ] {
+        let mut bytes = whole.clone();
+        bytes[at] = byte;
+        reseal(&mut bytes);
+        assert_refused(read("g.csr", bytes, &ReadOptions::new()), shown);
+    }
+}
+
+fn mutate(bytes: &mut Vec<u8>, random: &mut Pcg64Mcg) {
+    const PIECES: [&str; 14] =
+        ["0", "-", "\n", " ", "\"", ",", "é", "%", "[", "<", "nan", "1e400", "4294967296", "18446744073709551615"];
+    for _ in 0..random.random_range(1..4) {
+        let start = random.random_range(0..=bytes.len());
+        let end = bytes.len().min(start + random.random_range(0..3));
+        let piece = match random.random_range(0..4) {
+            0 => random.random::<[u8; 2]>()[..end - start].to_vec(),
+            1 => Vec::new(),
+            2 => bytes[random.random_range(0..=start)..start].to_vec(),
+            _ => PIECES[random.random_range(0..PIECES.len())].into(),
+        };
+        bytes.splice(start..end, piece);
+    }
+}
+
+fn assert_well_formed(graph: &Graph) {
+    for vertex in 0..graph.vertices() {
+        assert!(graph.neighbours(vertex).is_sorted_by(|a, b| a < b));
+        for (other, weight) in graph.edges_of(vertex) {
+            assert!(
+                other != vertex && weight.is_finite() && graph.edges_of(other).any(|edge| edge == (vertex, weight))
+            );
+        }
+    }
+}
+
+#[test]
+fn mutated_files_give_a_graph_or_an_error() {
+    let mut random = Pcg64Mcg::seed_from_u64(1);
+    for (name, _) in TEXT_FIXTURES.into_iter().chain(BINARY_FIXTURES) {
+        for round in 0..300 {
+            let mut bytes = fixture(name);
+            mutate(&mut bytes, &mut random);
+            if name.ends_with(".csr") {
+                reseal(&mut bytes);
+            }
+            let shown = if round % 2 == 0 { name } else { "kite" };
+            match read(shown, &bytes, &ReadOptions::new().with_weights(round % 3 == 0)) {
+                Ok(loaded) => assert_well_formed(&loaded.graph),
+                refusal => assert_refused(refusal, shown),
+            }
+        }
+    }
+}
+
+#[test]
+fn mutated_partitions_give_a_partition_or_an_error() {
+    let graph = read("kite.csv", fixture("kite.csv"), &weighted()).unwrap().graph;
+    let mut random = Pcg64Mcg::seed_from_u64(2);
+    for _ in 0..500 {
+        let mut bytes = fixture("kite.part");
+        mutate(&mut bytes, &mut random);
+        match read_partition(saved(&bytes).path(), &graph) {
+            Ok(partition) => assert_eq!(partition.sets().len(), 5),
+            Err(error) => assert!(error.is_bad_input(), "{error}"),
+        }
+    }
+}
