@@ -138,6 +138,8 @@ fn flags_settle_what_the_file_leaves_open() {
     };
     assert_eq!(size("a,b\nc,d\n", ReadOptions::new().with_header(true)), (2, 1.0));
     assert_eq!(size("a,b\nc,d\n", ReadOptions::new().with_header(false)), (4, 2.0));
+    assert_eq!(size("G1,G2\nG3,G4\n", ReadOptions::new()), (4, 2.0));
+    assert_eq!(size("1 0\n", ReadOptions::new()), (2, 1.0));
     assert_eq!(size("a:b\nb:c\n", ReadOptions::new().with_delimiter(':')), (3, 2.0));
     assert_eq!(
         size("k,x,y,km\n1,a,b,4\n2,b,c,5\n", weighted().with_columns("X", "3").with_weight_column("km")),

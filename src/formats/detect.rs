@@ -56,7 +56,7 @@ pub(super) fn declared(text: Text) -> Result<Option<Format>> {
 pub(super) fn by_counts(text: Text) -> Result<(Format, Listing)> {
     let plain = || Ok((Format::EdgeList, edge_list::read(text)?));
     let Some((header, title)) = text.numeric_header() else { return plain() };
-    if title.is_some() && edge_list::has_known_titles(text) {
+    if text.below(header).is_empty() || title.is_some() && edge_list::has_known_titles(text) {
         return plain();
     }
     let counts: Option<Vec<u64>> = words(header).take(5).map(whole).collect();

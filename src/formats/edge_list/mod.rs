@@ -191,7 +191,15 @@ fn require_no_stray_words(text: Text, layout: &Layout, parts: &[Entries], names:
     let has_weight = layout.weight.is_some_and(|column| {
         real(layout.first.value(column)).is_some() || layout.first.value(column).starts_with('{')
     });
-    if layout.header.is_none() && has_word && !has_weight && !edges.flatten().any(|end| first.contains(end)) {
+    // GENE12 among other numbered genes is no title.
+    let stem = |end: u32| {
+        let name = &*names.list[end as usize].0;
+        Some(name.trim_end_matches(|last: char| last.is_ascii_digit()))
+            .filter(|stem| (1..name.len()).contains(&stem.len()))
+    };
+    let is_familiar =
+        |&end: &u32| first.iter().any(|&own| own == end || (stem(own).is_some() && stem(own) == stem(end)));
+    if layout.header.is_none() && has_word && !has_weight && !edges.flatten().any(is_familiar) {
         let problem = format!("{} may be column titles or an edge, as neither name recurs", excerpt(layout.first.line));
         return Err(text.error(layout.first.line, format!("{problem}; pass --header yes or --header no")));
     }
