@@ -1,10 +1,12 @@
 //! What is being minimised: validated sizes, the objective B, and partitions with their cuts.
 
+mod balance;
 mod objective;
 mod partition;
 mod size_list;
 mod sizes;
 
+pub(crate) use balance::Balance;
 pub use objective::Objective;
 pub use partition::Partition;
 pub use size_list::{Amount, SizeList};

@@ -35,4 +35,16 @@ impl Objective {
         let total: usize = sizes[..kept].iter().sum();
         sizes.iter().enumerate().map(|(set, size)| if set < kept { total - size } else { 0 }).collect()
     }
+
+    /// v₀ in ascending order, as each entry with the number of its copies.
+    pub(crate) fn separated_ascending(self, sizes: &[usize]) -> Vec<(usize, usize)> {
+        let mut entries: Vec<_> = self.separated(sizes).into_iter().zip(sizes.iter().copied()).collect();
+        entries.sort_unstable();
+        entries
+    }
+
+    /// mᵀBm: the number of ordered pairs of vertices that a partition separates.
+    pub(crate) fn separated_pairs(self, sizes: &[usize]) -> f64 {
+        self.separated(sizes).iter().zip(sizes).map(|(&others, &size)| others as f64 * size as f64).sum()
+    }
 }

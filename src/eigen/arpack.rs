@@ -1,0 +1,140 @@
+//! Lanczos through ARPACK's reverse communication, on v ↦ VᵀGVv.
+#![allow(unsafe_code)]
+
+use std::ffi::c_int;
+use std::sync::{Mutex, Once};
+
+use arpack_ng_sys::{dsaupd_c, dseupd_c};
+use faer::Mat;
+use rand::Rng;
+
+use super::search::{Found, Search, Task, counts};
+use super::survey::Survey;
+use super::{BOTTOM, Engine, SIGNS, TOP};
+use crate::control::{Random, Stopped};
+use crate::linalg::block::from_columns;
+use crate::operator::Basis;
+
+/// ARPACK keeps its state in static variables, so a solve holds this from its first call to its last.
+static LOCK: Mutex<()> = Mutex::new(());
+
+const MOST_RESTARTS: c_int = 3000;
+
+pub(super) struct Arpack(pub Basis);
+
+impl Search for Arpack {
+    fn engine(&self) -> Engine {
+        Engine::Arpack
+    }
+
+    fn search(&self, task: Task<'_>, random: &mut Random) -> Result<Found, Stopped> {
+        let survey = Survey::take(task, &[], random)?;
+        let mut found = Found { norm: survey.norm(), ..Found::default() };
+        for end in [TOP, BOTTOM].into_iter().filter(|&end| task.wanted[end] > 0) {
+            let vectors = self.search_end(task, end, &survey, random)?;
+            found.counts[end] = vectors.ncols();
+            found.vectors.extend(from_columns(vectors.as_ref()));
+        }
+        Ok(found)
+    }
+}
+
+impl Arpack {
+    fn search_end(&self, task: Task<'_>, end: usize, survey: &Survey, random: &mut Random) -> Result<Mat<f64>, Stopped> {
+        let (operator, count) = (task.operator, counts(task.wanted)[end]);
+        // ARPACK overlooks an eigenvalue of 0 and measures residuals against each eigenvalue. So it gets
+        // ±Ĝ/norm + 2I, whose spectrum lies near [1, 3].
+        let norm = survey.norm().max(1e-12);
+        let tolerance = task.residual(norm, 0.15 * survey.depth(end)) / (3.0 * norm);
+        let mut projection = operator.projection(self.0);
+        let mut scratch = vec![0.0; 2 * operator.rows()];
+        let mut products = 0;
+        let multiply = |input: &[f64], output: &mut [f64]| {
+            task.control.check()?;
+            operator.times_vector(&mut projection, input, output, &mut scratch);
+            output.iter_mut().zip(input).for_each(|(output, input)| *output = SIGNS[end] * *output / norm + 2.0 * input);
+            products += 1;
+            task.control.report("eigenvalues", products, None);
+            Ok(())
+        };
+        let start = (0..operator.dimension()).map(|_| random.random_range(-1.0..1.0)).collect();
+        let reduced = {
+            let _only_solve = task.control.lock(&LOCK)?;
+            largest(start, count, tolerance.max(1e-14), multiply)?
+        };
+        tracing::debug!(end, products, "ARPACK ended");
+        let mut vectors = Mat::zeros(operator.rows(), reduced.len() / operator.dimension());
+        for (column, reduced) in reduced.chunks_exact(operator.dimension()).enumerate() {
+            projection.expand(reduced, vectors.col_as_slice_mut(column));
+        }
+        Ok(vectors)
+    }
+}
+
+/// Up to `count` converged eigenvectors for the largest eigenvalues, one after another. [`LOCK`] must be held.
+fn largest(
+    mut residual: Vec<f64>,
+    count: usize,
+    tolerance: f64,
+    mut multiply: impl FnMut(&[f64], &mut [f64]) -> Result<(), Stopped>,
+) -> Result<Vec<f64>, Stopped> {
+    keep_blas_to_one_thread();
+    let order = residual.len();
+    let columns = (2 * count + 16).min(order);
+    let work_length = columns * (columns + 8);
+    if count >= columns || c_int::try_from(work_length.max(order * columns)).is_err() {
+        return Ok(Vec::new());
+    }
+    let (n, nev, ncv, lworkl) = (order as c_int, count as c_int, columns as c_int, work_length as c_int);
+    let (mut basis, mut exchange, mut work) = (vec![0.0; order * columns], vec![0.0; 3 * order], vec![0.0; work_length]);
+    let mut parameters: [c_int; 11] = [1, 0, MOST_RESTARTS, 1, 0, 0, 1, 0, 0, 0, 0];
+    let mut pointers: [c_int; 14] = [0; 14];
+    let (mut request, mut status) = (0, 1);
+    let (standard, which) = (c"I".as_ptr(), c"LA".as_ptr());
+    loop {
+        // SAFETY: the lock is held, 0 < nev < ncv ≤ n, and each array has the length that dsaupd documents.
+        unsafe {
+            dsaupd_c(
+                &mut request, standard, n, which, nev, tolerance, residual.as_mut_ptr(), ncv, basis.as_mut_ptr(), n,
+                parameters.as_mut_ptr(), pointers.as_mut_ptr(), exchange.as_mut_ptr(), work.as_mut_ptr(), lworkl, &mut status,
+            );
+        }
+        if request.abs() != 1 {
+            break;
+        }
+        let vector = |pointer: c_int| pointer as usize - 1..pointer as usize - 1 + order;
+        let [input, output] = exchange.get_disjoint_mut([vector(pointers[0]), vector(pointers[1])]).expect("ARPACK names two vectors");
+        multiply(input, output)?;
+        // A NaN would make LAPACK end the whole process.
+        if !output.iter().sum::<f64>().is_finite() {
+            return Ok(Vec::new());
+        }
+    }
+    let converged = (parameters[4].max(0) as usize).min(count);
+    if status < 0 || converged == 0 {
+        return Ok(Vec::new());
+    }
+    let (select, mut values, mut vectors) = (vec![0; columns], vec![0.0; columns], vec![0.0; order * count]);
+    // SAFETY: the arguments are those of the last dsaupd call, under the same lock, with room for nev results.
+    unsafe {
+        dseupd_c(
+            1, c"A".as_ptr(), select.as_ptr(), values.as_mut_ptr(), vectors.as_mut_ptr(), n, 0.0, standard, n, which, nev,
+            tolerance, residual.as_mut_ptr(), ncv, basis.as_mut_ptr(), n, parameters.as_mut_ptr(), pointers.as_mut_ptr(),
+            exchange.as_mut_ptr(), work.as_mut_ptr(), lworkl, &mut status,
+        );
+    }
+    vectors.truncate(if status == 0 { order * converged } else { 0 });
+    Ok(vectors)
+}
+
+/// OpenBLAS's threads spin between calls, and would fight the product's for the cores.
+fn keep_blas_to_one_thread() {
+    static ONCE: Once = Once::new();
+    // SAFETY: the name is a C string, and where the symbol exists it is `void openblas_set_num_threads(int)`.
+    ONCE.call_once(|| unsafe {
+        let symbol = libc::dlsym(libc::RTLD_DEFAULT, c"openblas_set_num_threads".as_ptr());
+        if !symbol.is_null() {
+            std::mem::transmute::<*mut libc::c_void, extern "C" fn(c_int)>(symbol)(1);
+        }
+    });
+}

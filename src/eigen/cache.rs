@@ -1,0 +1,81 @@
+//! A graph's spectra, each computed once. They do not depend on the sizes.
+
+use std::sync::atomic::{AtomicUsize, Ordering};
+use std::sync::{Arc, Mutex, PoisonError};
+
+use super::{Request, Spectrum};
+use crate::control::Control;
+use crate::error::Result;
+use crate::graph::Graph;
+use crate::operator::{Adjacency, Operator};
+
+/// The two diagonals that the paper names.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Shift {
+    /// d = 0, so G = A.
+    None,
+    /// d = Ae, so G = −L.
+    Degrees,
+}
+
+impl Shift {
+    pub fn diagonal(self, graph: &Graph) -> Vec<f64> {
+        match self {
+            Self::None => vec![0.0; graph.vertices()],
+            Self::Degrees => graph.row_sums(|weight| weight),
+        }
+    }
+}
+
+/// Everything that the answer depends on, so that a reused spectrum is the one a fresh run would find.
+type Key = (Shift, bool, Request, u64);
+type Slot = Arc<Mutex<Option<Arc<Spectrum>>>>;
+
+pub(crate) struct Spectra {
+    pub adjacency: Adjacency,
+    slots: Mutex<Vec<(Key, Slot)>>,
+    bytes: AtomicUsize,
+    solves: AtomicUsize,
+}
+
+impl Spectra {
+    pub fn new(graph: &Graph) -> Self {
+        Self { adjacency: Adjacency::new(graph), slots: Mutex::default(), bytes: 0.into(), solves: 0.into() }
+    }
+
+    /// The spectrum of G or Ĝ. A second run that asks meanwhile waits for the first.
+    pub fn get(&self, shift: Shift, projected: bool, request: &Request, control: &Control) -> Result<Arc<Spectrum>> {
+        let key = (shift, projected, *request, control.seed());
+        let slot = {
+            let mut slots = self.slots.lock().unwrap_or_else(PoisonError::into_inner);
+            let known = slots.iter().position(|(other, _)| *other == key);
+            let index = known.unwrap_or_else(|| {
+                slots.push((key, Slot::default()));
+                slots.len() - 1
+            });
+            slots[index].1.clone()
+        };
+        let operator = Operator::new(&self.adjacency, &shift.diagonal(self.adjacency.graph()), projected);
+        let (Ok(mut slot), false) = (control.lock(&slot), control.is_stopped()) else {
+            return Ok(Arc::new(Spectrum::unexplored(&operator, request.wanted)));
+        };
+        if let Some(spectrum) = &*slot {
+            return Ok(spectrum.clone());
+        }
+        let spectrum = Arc::new(super::solve(&operator, request, control)?);
+        self.solves.fetch_add(1, Ordering::Relaxed);
+        if spectrum.complete {
+            self.bytes.fetch_add(spectrum.bytes(), Ordering::Relaxed);
+            *slot = Some(spectrum.clone());
+        }
+        Ok(spectrum)
+    }
+
+    pub fn bytes(&self) -> usize {
+        self.bytes.load(Ordering::Relaxed)
+    }
+
+    pub fn solves(&self) -> usize {
+        self.solves.load(Ordering::Relaxed)
+    }
+}

@@ -1,0 +1,128 @@
+//! The one path from any engine's vectors to enclosures: measure them, test for what they miss, and add it.
+
+use super::factor::Structure;
+use super::majorant::Majorant;
+use super::probe::{self, FAILURE_PROBABILITY, Goal};
+use super::ritz::RitzPairs;
+use super::search::{Found, GUARDS, Search, Task};
+use super::spectrum::{Assurance, End, Spectrum, disc_edge};
+use super::{BOTTOM, Request, TOP, block, inertia};
+use crate::control::{Control, Stopped};
+use crate::linalg::bisect;
+use crate::operator::Operator;
+
+/// The most rounds of testing and adding. One more is allowed for every eight wanted values.
+const ROUNDS: usize = 8;
+
+/// What one round established.
+struct Round {
+    majorants: [Majorant; 2],
+    assurance: Assurance,
+    /// The ends at which vectors are missing.
+    missing: [bool; 2],
+    /// Whether the residuals are too large for the width, whatever the ceiling.
+    inaccurate: bool,
+}
+
+pub(super) fn enclose(
+    operator: &Operator<'_>,
+    engine: &dyn Search,
+    structure: Option<&Structure>,
+    request: &Request,
+    control: &Control,
+) -> Spectrum {
+    let task = Task { operator, wanted: request.wanted, tolerance: request.tolerance, strict: false, control };
+    let mut spectrum = Spectrum::unexplored(operator, request.wanted);
+    spectrum.complete = improve(&mut spectrum, task, engine, structure).is_ok();
+    spectrum.engine = Some(engine.engine());
+    spectrum
+}
+
+/// Replaces the spectrum after each round, so that it is valid whenever the run stops.
+fn improve(spectrum: &mut Spectrum, mut task: Task<'_>, engine: &dyn Search, structure: Option<&Structure>) -> Result<(), Stopped> {
+    let (operator, control) = (task.operator, task.control);
+    let mut random = control.random("search", 0);
+    let mut found = engine.search(task, &mut random)?;
+    let mut previous_sum = f64::MIN;
+    for number in 0..(ROUNDS + task.wanted.iter().sum::<usize>() / 8) as u32 {
+        let _span = tracing::info_span!("enclosure", number).entered();
+        control.report("enclosure", 0, None);
+        let norm = found.norm;
+        let pairs = RitzPairs::extract(operator, found, task.wanted, control)?;
+        let norm = pairs.extremes().into_iter().fold(norm, f64::max);
+        let width = (task.tolerance * norm).max(16.0 * pairs.slack);
+        let round = judge(task, &pairs, width, structure, number);
+        let end = |end: usize| {
+            let vectors = pairs.leading_vectors(end, task.wanted[end]);
+            End::new(operator, end, task.wanted[end], round.majorants[end].clone(), vectors)
+        };
+        (spectrum.ends, spectrum.assurance) = ([TOP, BOTTOM].map(end), round.assurance);
+        control.check()?;
+
+        // If the last vectors added changed no wanted value, a cluster runs past the guards. Then there is no
+        // gap, and what is needed is smaller residuals, not more copies.
+        let sum: f64 = (0..2).flat_map(|end| pairs.values(end).into_iter().take(task.wanted[end])).sum();
+        let stalled = round.missing.contains(&true) && (sum - previous_sum).abs() < width;
+        previous_sum = sum;
+        tracing::debug!(missing = ?round.missing, round.inaccurate, stalled);
+        found = if (round.inaccurate || stalled) && !task.strict {
+            task.strict = true;
+            drop(pairs);
+            engine.search(task, &mut random)?
+        } else if round.missing.contains(&true) {
+            let shortfall = |end: usize| task.wanted[end].saturating_sub(pairs.counts[end]).max(task.wanted[end].min(GUARDS));
+            let repair = Task { wanted: [TOP, BOTTOM].map(|end| if round.missing[end] { shortfall(end) } else { 0 }), ..task };
+            let more = block::search_beyond(repair, &pairs.vectors, pairs.extremes(), &mut random)?;
+            Found { vectors: pairs.vectors, counts: pairs.counts, norm }.join(more)
+        } else {
+            break;
+        };
+    }
+    Ok(())
+}
+
+/// Finds a ceiling for each end: Gershgorin's if that is low enough, else by inertia, else by the random test.
+fn judge(task: Task<'_>, pairs: &RitzPairs, width: f64, structure: Option<&Structure>, number: u32) -> Round {
+    let operator = task.operator;
+    let majorants = [TOP, BOTTOM].map(|end| pairs.majorant(end, pairs.counts[end], disc_edge(operator, end)));
+    let mut round = Round { majorants, assurance: Assurance::Proved, missing: [false; 2], inaccurate: false };
+    let mut goals = [None; 2];
+    for end in [TOP, BOTTOM].into_iter().filter(|&end| task.wanted[end] > 0) {
+        let (majorant, wanted) = (&round.majorants[end], task.wanted[end]);
+        if pairs.counts[end] < wanted {
+            round.missing[end] = true;
+        } else if majorant.ceiling - majorant.ritz_values[wanted - 1] < width && majorant.width_under(majorant.ceiling, wanted) <= width {
+            continue;
+        } else if let Some(proved) = structure.and_then(|structure| inertia::prove(task, structure, pairs, end, width)) {
+            round.majorants[end] = proved;
+        } else {
+            let goal = goal(pairs, majorant, end, wanted, width);
+            round.inaccurate |= goal.is_none();
+            // Without a reachable goal, settle for a ceiling as far above the last value as its residual is large.
+            let loose = majorant.ritz_values[wanted - 1] + width + pairs.squared_residual(end, wanted).sqrt();
+            goals[end] = goal.or(task.strict.then_some(Goal { ceiling: loose + width, alarm: loose }));
+        }
+    }
+    if goals.iter().all(Option::is_none) || (round.inaccurate && !task.strict) || task.control.is_stopped() {
+        return round;
+    }
+    let outcome = probe::run(operator, pairs, goals, number, task.control);
+    round.assurance = Assurance::Probabilistic { failure_probability: FAILURE_PROBABILITY };
+    for end in [TOP, BOTTOM].into_iter().filter(|&end| goals[end].is_some()) {
+        let ceiling = &mut round.majorants[end].ceiling;
+        *ceiling = ceiling.min(pairs.ceiling_with_other_end(end, outcome.ceilings[end]));
+        round.missing[end] = outcome.missed[end];
+    }
+    round
+}
+
+/// The highest ceiling that keeps the enclosures within `width`, unless it is below the last guard, where the
+/// next eigenvalue is bound to be.
+fn goal(pairs: &RitzPairs, majorant: &Majorant, end: usize, wanted: usize, width: f64) -> Option<Goal> {
+    let values = &majorant.ritz_values;
+    let ceiling = |depth: f64| values[wanted - 1] + width - depth.exp();
+    let fits = |depth: f64| majorant.width_under(pairs.ceiling_with_other_end(end, ceiling(depth)), wanted) <= width;
+    let deepest = (values[wanted - 1] - values[values.len() - 1] + 0.6 * width).ln();
+    let ceiling = fits(deepest).then(|| ceiling(bisect(deepest, (0.1 * width).ln(), 5, fits)))?;
+    Some(Goal { ceiling, alarm: ceiling - 0.25 * width })
+}

@@ -1,0 +1,39 @@
+//! A proved ceiling, by counting the eigenvalues above a shift with Sylvester's law of inertia.
+
+use super::SIGNS;
+use super::factor::{Bordered, Structure};
+use super::majorant::Majorant;
+use super::ritz::RitzPairs;
+use super::search::Task;
+use crate::linalg::ROUNDOFF;
+
+/// The border adds this multiple of eeᵀ/n to the shifted matrix, which pushes e far out of the count.
+const PENALTY: f64 = 1e5;
+
+/// A majorant within `width`, if the factorisation shows that the Ritz values above a gap are all there are.
+///
+/// Let K = σI − G, bordered by e with the corner −1/PENALTY, and let its computed factors have c + 1 negative
+/// pivots and a backward error below η < 1/PENALTY. Adding ηI leaves at most c + 1 negative eigenvalues. The corner
+/// takes one, so its Schur complement K + ηI + τeeᵀ has at most c, and so has the projection VᵀKV + ηI.
+/// With c Ritz values above σ + η, the complement M of their vectors has M ⪯ (σ + η)I + S(Θ − σ − η)⁻¹Sᵀ.
+pub(super) fn prove(task: Task<'_>, structure: &Structure, pairs: &RitzPairs, end: usize, width: f64) -> Option<Majorant> {
+    let (operator, values) = (task.operator, pairs.values(end));
+    let gap = |count: usize| values[count - 1] - values[count];
+    let estimate = |count: usize| pairs.squared_residual(end, count).max(1e-30) / gap(count);
+    let count = (task.wanted[end]..values.len()).filter(|&count| gap(count) > 8.0 * pairs.slack).min_by(|&a, &b| estimate(a).total_cmp(&estimate(b)))?;
+    let shift = values[count] + 0.3 * gap(count);
+    let majorant = |shift: f64| {
+        let clearance = values[count - 1] - pairs.slack - shift;
+        let ceiling = shift + pairs.squared_residual(end, count) / clearance + pairs.slack;
+        let majorant = (clearance > 0.0 && ceiling < values[0] + width).then(|| pairs.majorant(end, count, ceiling))?;
+        (majorant.width_under(ceiling, task.wanted[end]) <= width).then_some(majorant)
+    };
+    majorant(shift)?;
+
+    let border = if operator.is_projected() { (operator.rows() as f64).sqrt().recip() } else { 0.0 };
+    let matrix = Bordered { shift, sign: SIGNS[end], border, corner: -1.0 / PENALTY };
+    let factor = structure.factor(operator, matrix, task.control).ok()??;
+    let (error, negative) = (factor.backward_error() + 4.0 * ROUNDOFF, factor.negative_pivots());
+    tracing::debug!(end, count, negative, error, "counted by inertia");
+    (negative == count + 1 && error < 1.0 / PENALTY).then(|| majorant(shift + error))?
+}

@@ -1,0 +1,117 @@
+//! Follows the extreme eigenvectors of an operator that changes a little at a time. It proves nothing.
+
+use faer::Mat;
+
+use super::chebyshev::Chebyshev;
+use super::spectrum::disc_edge;
+use super::{BOTTOM, SIGNS, TOP};
+use crate::control::{Control, Random, Stopped};
+use crate::linalg::block::{Block, to_columns};
+use crate::linalg::dense::Eigen;
+use crate::linalg::orthogonal::Complement;
+use crate::linalg::simd::Real;
+use crate::linalg::tall::{gram, rotate};
+use crate::operator::{Basis, Operator};
+
+const WIDTH: usize = f32::WIDTH;
+const LEAST_GUARDS: usize = 6;
+const MOST_DEGREE: usize = 61;
+
+/// Chebyshev-filtered subspace iteration in `f32`, warm-started from the last operator's vectors.
+pub(crate) struct Tracker {
+    /// The top's blocks and then the bottom's, by descending Ritz value. Empty where a dense solve is cheaper.
+    blocks: Vec<Block<f32>>,
+    counts: [usize; 2],
+    random: Random,
+    /// The operations spent so far, roughly.
+    pub work: f64,
+}
+
+/// Ritz pairs at one end, most extreme first, with the values as seen from that end.
+pub(crate) struct Estimate {
+    pub values: Vec<f64>,
+    pub vectors: Mat<f64>,
+}
+
+impl Tracker {
+    pub fn new(rows: usize, wanted: [usize; 2], control: &Control) -> Self {
+        let mut random = control.random("tracker", 0);
+        let counts = wanted.map(|wanted| (wanted + LEAST_GUARDS).next_multiple_of(WIDTH));
+        let columns = counts[TOP] + counts[BOTTOM];
+        let blocks = if rows > 3 * columns { columns / WIDTH } else { 0 };
+        Self { blocks: (0..blocks).map(|_| Block::random(rows, &mut random)).collect(), counts, random, work: 0.0 }
+    }
+
+    /// Filters up to `rounds` times, until the wanted values have settled.
+    pub fn follow(&mut self, operator: &Operator<'_>, rounds: usize, control: &Control) -> Result<[Estimate; 2], Stopped> {
+        control.check()?;
+        if self.blocks.is_empty() {
+            return self.solve_densely(operator, control);
+        }
+        let mut values = self.rayleigh_ritz(operator);
+        for round in 0..rounds {
+            let spread = values[TOP][0] + values[BOTTOM][0];
+            // Values that have not converged say little about the far end, so long solves start from the discs.
+            let margin = if rounds > 4 && round < 3 { f64::INFINITY } else { 0.04 * spread };
+            let edges = [TOP, BOTTOM].map(|end| (values[end][0] + margin).min(disc_edge(operator, end)));
+            let top_blocks = self.counts[TOP] / WIDTH;
+            for (index, block) in self.blocks.iter_mut().enumerate() {
+                let end = usize::from(index >= top_blocks);
+                let (mut inner, mut outer) = (edges, edges);
+                inner[end] = values[end][self.counts[end] - 1].min(values[end][0] - 1e-4 * spread);
+                outer[end] = if margin.is_finite() { values[end][0] } else { edges[end] };
+                let filter = Chebyshev::design(inner, outer, 3.5, MOST_DEGREE);
+                *block = filter.apply(operator, block, control)?;
+                self.work += filter.degree as f64 * product_work(operator);
+            }
+            let before = std::mem::replace(&mut values, self.rayleigh_ritz(operator));
+            let settled = |end: usize| {
+                let (count, values) = (self.counts[end] - LEAST_GUARDS, &values[end]);
+                let gain: f64 = (0..count).map(|rank| values[rank] - before[end][rank]).sum::<f64>() / count as f64;
+                gain <= 0.01 * (values[0] - values[values.len() - 1]) + 1e-6 * spread
+            };
+            if margin.is_finite() && settled(TOP) && settled(BOTTOM) {
+                break;
+            }
+        }
+        let last = self.blocks.len() * WIDTH - 1;
+        Ok([TOP, BOTTOM].map(|end| Estimate {
+            values: values[end].iter().map(|value| value * operator.unit()).collect(),
+            vectors: to_columns(&self.blocks, &(0..self.counts[end]).map(|rank| [rank, last - rank][end]).collect::<Vec<_>>()),
+        }))
+    }
+
+    fn rayleigh_ritz(&mut self, operator: &Operator<'_>) -> [Vec<f64>; 2] {
+        let complement = Complement { centred: true, locked: &[] };
+        for block in std::mem::take(&mut self.blocks) {
+            self.blocks.push(complement.orthonormalise(block, &self.blocks, &mut self.random).0);
+        }
+        let images: Vec<_> = self.blocks.iter().map(|block| operator.times(block)).collect();
+        let ritz = Eigen::of(gram(&self.blocks, &images).as_ref());
+        rotate(&mut self.blocks, ritz.vectors.as_ref());
+        let (blocks, last) = (self.blocks.len() as f64, ritz.values.len() - 1);
+        self.work += blocks * product_work(operator) + 40.0 * blocks * blocks * operator.rows() as f64 + 3e4 * blocks.powi(3);
+        [TOP, BOTTOM].map(|end| (0..self.counts[end]).map(|rank| SIGNS[end] * ritz.values[[rank, last - rank][end]]).collect())
+    }
+
+    fn solve_densely(&mut self, operator: &Operator<'_>, control: &Control) -> Result<[Estimate; 2], Stopped> {
+        let (rows, order) = (operator.rows(), operator.dimension());
+        let mut projection = operator.projection(Basis::V1);
+        let matrix = super::dense::form(operator, &mut projection, control);
+        let eigen = control.abandonable((order as f64).powi(3), move || Eigen::of(matrix.as_ref()))?;
+        self.work += (order as f64).powi(3) / 2.0 + 100.0 * (order as f64).powi(2) + 2e4;
+        Ok([TOP, BOTTOM].map(|end| {
+            let indices: Vec<usize> = (0..self.counts[end].min(order)).map(|rank| [rank, order - 1 - rank][end]).collect();
+            let mut vectors = Mat::zeros(rows, indices.len());
+            for (column, &index) in indices.iter().enumerate() {
+                projection.expand(eigen.vectors.col_as_slice(index), vectors.col_as_slice_mut(column));
+            }
+            Estimate { values: indices.iter().map(|&index| SIGNS[end] * eigen.values[index] * operator.unit()).collect(), vectors }
+        }))
+    }
+}
+
+/// One block product, in entries read.
+fn product_work(operator: &Operator<'_>) -> f64 {
+    (2 * operator.graph().edges() + 10 * operator.rows()) as f64
+}

@@ -1,0 +1,145 @@
+//! A block of vectors stored row by row, one cache line to a row: 16 of `f32` or 8 of `f64`.
+
+use std::marker::PhantomData;
+use std::ops::{Deref, DerefMut};
+
+use bytemuck::{Pod, Zeroable};
+use faer::{Mat, MatRef};
+use rand::Rng;
+use rayon::prelude::*;
+
+use super::simd::Real;
+use crate::control::Random;
+
+/// The rows that one task takes in a sweep over a block.
+const TASK_ROWS: usize = 2048;
+
+#[derive(Clone, Copy, Pod, Zeroable)]
+#[repr(C, align(64))]
+struct Line([u64; 8]);
+
+#[derive(Clone)]
+pub(crate) struct Block<T> {
+    lines: Vec<Line>,
+    real: PhantomData<T>,
+}
+
+impl<T: Real> Block<T> {
+    const TASK: usize = TASK_ROWS * T::WIDTH;
+
+    pub fn zeros(rows: usize) -> Self {
+        let lines = rayon::iter::repeat_n(Line::zeroed(), rows).with_min_len(TASK_ROWS).collect();
+        Self { lines, real: PhantomData }
+    }
+
+    /// Entries spread evenly around 0, with variance 1.
+    pub fn random(rows: usize, random: &mut Random) -> Self {
+        let mut block = Self::zeros(rows);
+        block.fill_with(|| T::narrow(f64::from(random.random::<i32>()) * (3_f64.sqrt() / 2_f64.powi(31))));
+        block
+    }
+
+    /// The block whose entry in `row` and `lane` is `entry(row, lane)`.
+    pub fn from_fn(rows: usize, entry: impl Fn(usize, usize) -> f64 + Sync) -> Self {
+        let mut block = Self::zeros(rows);
+        block.par_chunks_mut(T::WIDTH).with_min_len(TASK_ROWS).enumerate().for_each(|(row, line)| {
+            line.iter_mut().enumerate().for_each(|(lane, value)| *value = T::narrow(entry(row, lane)));
+        });
+        block
+    }
+
+    pub fn rows(&self) -> usize {
+        self.lines.len()
+    }
+
+    /// The Frobenius inner product.
+    pub fn dot(&self, other: &Self) -> f64 {
+        let task = |(ours, theirs): (&[T], &[T])| {
+            let mut sums = [0.0; 8];
+            for (ours, theirs) in ours.chunks_exact(8).zip(theirs.chunks_exact(8)) {
+                (0..8).for_each(|lane| sums[lane] += (ours[lane] * theirs[lane]).widen());
+            }
+            sums.iter().sum::<f64>()
+        };
+        self.par_chunks(Self::TASK).zip(other.par_chunks(Self::TASK)).map(task).collect::<Vec<_>>().iter().sum()
+    }
+
+    /// `self += factor · other`.
+    pub fn add_multiple(&mut self, factor: f64, other: &Self) {
+        let factor = T::narrow(factor);
+        self.par_chunks_mut(Self::TASK).zip(other.par_chunks(Self::TASK)).for_each(|(ours, theirs)| {
+            ours.iter_mut().zip(theirs).for_each(|(ours, &theirs)| *ours = *ours + factor * theirs);
+        });
+    }
+
+    pub fn scale(&mut self, factor: f64) {
+        let factor = T::narrow(factor);
+        self.par_chunks_mut(Self::TASK).for_each(|task| task.iter_mut().for_each(|value| *value = *value * factor));
+    }
+
+    /// Subtracts each vector's mean: the product with VVᵀ = I − eeᵀ/n.
+    pub fn centre(&mut self) {
+        let sum = |task: &[T]| {
+            let mut sums = [T::zeroed(); 16];
+            for line in task.chunks_exact(T::WIDTH) {
+                (0..T::WIDTH).for_each(|lane| sums[lane] = sums[lane] + line[lane]);
+            }
+            sums
+        };
+        let sums: Vec<_> = self.par_chunks(Self::TASK).map(sum).collect();
+        let mean = |lane: usize| sums.iter().map(|sums| sums[lane].widen()).sum::<f64>() / self.rows() as f64;
+        let shifts: [T; 16] = std::array::from_fn(|lane| T::narrow(-mean(lane)));
+        self.par_chunks_mut(Self::TASK).for_each(|task| {
+            for line in task.chunks_exact_mut(T::WIDTH) {
+                (0..T::WIDTH).for_each(|lane| line[lane] = line[lane] + shifts[lane]);
+            }
+        });
+    }
+}
+
+impl<T: Real> Deref for Block<T> {
+    type Target = [T];
+
+    fn deref(&self) -> &[T] {
+        bytemuck::cast_slice(&self.lines)
+    }
+}
+
+impl<T: Real> DerefMut for Block<T> {
+    fn deref_mut(&mut self) -> &mut [T] {
+        bytemuck::cast_slice_mut(&mut self.lines)
+    }
+}
+
+/// The longest chain of additions in any sum over `rows` rows of a block, for error bounds.
+pub(crate) fn summation_depth(rows: usize) -> f64 {
+    (rows.min(2 * TASK_ROWS) + rows / 256 + 32) as f64
+}
+
+/// The columns of `matrix` as blocks, the last padded with zero vectors.
+pub(crate) fn from_columns<T: Real>(matrix: MatRef<'_, f64>) -> Vec<Block<T>> {
+    let block = |first: usize| {
+        Block::from_fn(matrix.nrows(), |row, lane| if first + lane < matrix.ncols() { matrix[(row, first + lane)] } else { 0.0 })
+    };
+    (0..matrix.ncols()).step_by(T::WIDTH).map(block).collect()
+}
+
+/// The chosen vectors of `blocks`, which must not be empty, as the columns of a matrix.
+pub(crate) fn to_columns<T: Real>(blocks: &[Block<T>], columns: &[usize]) -> Mat<f64> {
+    let mut matrix = Mat::zeros(blocks[0].rows(), columns.len());
+    matrix.par_col_iter_mut().zip(columns).for_each(|(target, &column)| {
+        let source = blocks[column / T::WIDTH].iter().skip(column % T::WIDTH).step_by(T::WIDTH);
+        target.iter_mut().zip(source).for_each(|(target, value)| *target = value.widen());
+    });
+    matrix
+}
+
+/// The same vectors in another precision.
+pub(crate) fn convert<T: Real, U: Real>(blocks: &[Block<T>]) -> Vec<Block<U>> {
+    let values: Vec<&[T]> = blocks.iter().map(Deref::deref).collect();
+    let entry = |row: usize, column: usize| {
+        values.get(column / T::WIDTH).map_or(0.0, |block| block[row * T::WIDTH + column % T::WIDTH].widen())
+    };
+    let block = |first: usize| Block::from_fn(blocks[0].rows(), |row, lane| entry(row, first + lane));
+    (0..blocks.len() * T::WIDTH).step_by(U::WIDTH).map(block).collect()
+}

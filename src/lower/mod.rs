@@ -1,0 +1,148 @@
+//! Lower bounds on the cut. Each relaxation returns a valid value and, if it has one, a fractional X.
+
+pub(crate) mod balls;
+pub(crate) mod diagonal;
+pub(crate) mod flow;
+pub(crate) mod lifted;
+mod pairing;
+mod qp;
+pub(crate) mod separator;
+pub(crate) mod spectral;
+
+use faer::Mat;
+use serde::{Deserialize, Serialize};
+
+use crate::control::{Control, memory};
+use crate::eigen::{Assurance, Engine, Request, Shift, Spectra};
+use crate::error::{Result, require};
+use crate::operator::Basis;
+use crate::problem::Problem;
+
+/// A way to bound the cut from below.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[cfg_attr(feature = "cli", derive(clap::ValueEnum))]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum Method {
+    /// The methods that suit the graph, until the gap closes.
+    Auto,
+    /// The basic eigenvalue bound (Theorem 3.4), which is never positive.
+    EigBasic,
+    /// The projected eigenvalue bound on the Laplacian (Theorem 3.7).
+    EigL,
+    /// The projected eigenvalue bound on the adjacency matrix (Theorem 3.7).
+    EigA,
+    /// The projected eigenvalue bound with the best diagonal found.
+    EigOpt,
+    /// The routing bound, for meshes and other graphs with small cuts.
+    Flow,
+    /// The convex quadratic programming bound (Theorem 4.1).
+    Qp,
+    /// The semidefinite bound (Theorem 5.1), for up to some hundreds of vertices.
+    Sdp,
+    /// The doubly non-negative bound, the strongest, for small graphs.
+    Dnn,
+}
+
+impl Method {
+    /// The name used in flags and reports.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Auto => "auto",
+            Self::EigBasic => "eig-basic",
+            Self::EigL => "eig-l",
+            Self::EigA => "eig-a",
+            Self::EigOpt => "eig-opt",
+            Self::Flow => "flow",
+            Self::Qp => "qp",
+            Self::Sdp => "sdp",
+            Self::Dnn => "dnn",
+        }
+    }
+
+    /// About the most memory that the method takes, in bytes.
+    pub(crate) fn bytes(self, problem: &Problem<'_>) -> f64 {
+        let (vertices, sets) = (problem.graph.vertices() as f64, problem.sizes.len() as f64);
+        let graph = 16.0 * problem.graph.edges() as f64 + 100.0 * vertices;
+        let spectral = 8.0 * vertices * (5.0 * sets + 150.0) + 200.0 * sets * sets;
+        graph + match self {
+            Self::Flow => 3.0 * graph,
+            Self::Auto | Self::Qp => spectral + 80.0 * vertices * sets,
+            Self::Sdp | Self::Dnn => lifted::bytes(problem, self == Self::Sdp),
+            Self::EigBasic | Self::EigL | Self::EigA | Self::EigOpt => spectral,
+        }
+    }
+
+    /// Refuses, before any work, a problem that the method cannot take.
+    pub(crate) fn require_fit(self, problem: &Problem<'_>) -> Result<()> {
+        let has_capacities = self != Self::Flow || !problem.graph.has_negative_weight();
+        require!(has_capacities, "the flow method needs weights that are not negative; use eig-opt, or drop the weights");
+        let task = format!("the {} method on {} vertices and {} sets", self.name(), problem.graph.vertices(), problem.sizes.len());
+        let instead = if matches!(self, Self::Sdp | Self::Dnn) { "use the qp or eig-opt method instead" } else { "use fewer sets, or the flow method" };
+        memory::require(self.bytes(problem), &task, instead)
+    }
+
+    /// Runs a method other than `Auto`. It fails with `Error::Stopped` only if it has no value yet.
+    pub(crate) fn run(self, context: &Context<'_>) -> Result<Relaxation> {
+        context.control.check()?;
+        match self {
+            Self::Auto => unreachable!("the plan replaces auto by the methods that it picks"),
+            Self::EigBasic => spectral::basic(context),
+            Self::EigL => spectral::projected(context, Shift::Degrees),
+            Self::EigA => spectral::projected(context, Shift::None),
+            Self::EigOpt => diagonal::bound(context),
+            Self::Flow => Ok(flow::bound(context)),
+            Self::Qp => qp::bound(context),
+            Self::Sdp => lifted::sdp::bound(context, usize::MAX),
+            Self::Dnn => lifted::dnn::bound(context, usize::MAX),
+        }
+    }
+}
+
+/// What a relaxation works from.
+#[derive(Clone, Copy)]
+pub(crate) struct Context<'a> {
+    pub problem: Problem<'a>,
+    pub spectra: &'a Spectra,
+    pub engine: Engine,
+    pub basis: Basis,
+    /// Scales every budget of work.
+    pub effort: f64,
+    /// The best cut known. It steers searches, and no bound's validity depends on it.
+    pub upper: f64,
+    /// A method may stop once its value is above this.
+    pub enough: f64,
+    pub control: &'a Control,
+}
+
+impl Context<'_> {
+    fn request(&self, wanted: [usize; 2]) -> Request {
+        Request { wanted, tolerance: spectral::TOLERANCE, engine: self.engine, basis: self.basis }
+    }
+}
+
+/// A lower bound, with its error already taken off.
+pub(crate) struct Relaxation {
+    pub value: f64,
+    pub assurance: Assurance,
+    pub engine: Option<Engine>,
+    pub solution: Fractional,
+}
+
+impl Relaxation {
+    pub fn proved(value: f64, solution: Fractional) -> Self {
+        Self { value, assurance: Assurance::Proved, engine: None, solution }
+    }
+}
+
+/// A relaxation's answer, for rounding.
+pub(crate) enum Fractional {
+    /// Any number of n × k matrices X.
+    Points(Vec<Mat<f64>>),
+    /// X − X̂ = vectors · directionsᵀ, as in (3.19). The sign of each column is free.
+    Spectral { vectors: Mat<f64>, directions: Mat<f64> },
+}
+
+impl Fractional {
+    pub const NONE: Self = Self::Points(Vec::new());
+}

@@ -1,0 +1,80 @@
+//! The nearest point of the transportation polytope D, by Newton's method on the k column prices.
+
+use faer::Mat;
+use rayon::prelude::*;
+
+use crate::control::Control;
+use crate::linalg::dense::{Eigen, product};
+use crate::linalg::{dot, largest_magnitude, project_onto_simplex};
+
+const MOST_STEPS: usize = 30;
+
+/// Each row of the answer is the projection of that row plus the prices onto the simplex.
+pub(super) struct Projector {
+    sizes: Vec<f64>,
+    /// Kept from one call to the next, where they are nearly right.
+    prices: Vec<f64>,
+}
+
+impl Projector {
+    pub fn new(sizes: &[usize]) -> Self {
+        Self { sizes: sizes.iter().map(|&size| size as f64).collect(), prices: vec![0.0; sizes.len()] }
+    }
+
+    pub fn project(&mut self, point: &mut Mat<f64>, control: &Control) {
+        let target = point.transpose().to_owned();
+        let mut rows = target.clone();
+        let mut shortfall = self.fill(&target, &self.prices, &mut rows);
+        for _ in 0..MOST_STEPS {
+            if largest_magnitude(&shortfall) < 1e-9 * target.ncols() as f64 || control.is_stopped() {
+                break;
+            }
+            let direction = newton_direction(&rows, &shortfall);
+            let (slope, start) = (dot(&direction, &shortfall), self.prices.clone());
+            // The dual is concave, so a step has gone much too far only if the slope has turned well negative.
+            for halvings in 0..20 {
+                self.prices = start.iter().zip(&direction).map(|(price, change)| price + change * 0.5_f64.powi(halvings)).collect();
+                shortfall = self.fill(&target, &self.prices, &mut rows);
+                if dot(&direction, &shortfall) >= -0.3 * slope {
+                    break;
+                }
+            }
+        }
+        point.copy_from(rows.transpose());
+    }
+
+    /// Projects each vertex's row, held as a column, and returns by how much each set falls short.
+    fn fill(&self, target: &Mat<f64>, prices: &[f64], rows: &mut Mat<f64>) -> Vec<f64> {
+        rows.par_col_iter_mut().enumerate().with_min_len(1 + 8192 / prices.len()).for_each(|(vertex, row)| {
+            let row = row.try_as_col_major_mut().expect("matrices are stored by columns").as_slice_mut();
+            row.iter_mut().zip(target.col_as_slice(vertex)).zip(prices).for_each(|((entry, target), price)| *entry = target + price);
+            project_onto_simplex(row, 1.0);
+        });
+        let mut shortfall = self.sizes.clone();
+        (0..rows.ncols()).for_each(|vertex| crate::linalg::add_multiple(&mut shortfall, -1.0, rows.col_as_slice(vertex)));
+        shortfall
+    }
+}
+
+/// The dual's Hessian is the sum over rows of I − eeᵀ/|support| on that row's support.
+fn newton_direction(rows: &Mat<f64>, shortfall: &[f64]) -> Vec<f64> {
+    let (sets, mut supports) = (rows.nrows(), rows.clone());
+    let mut counts = vec![0.0; sets];
+    for vertex in 0..rows.ncols() {
+        let row = supports.col_as_slice_mut(vertex);
+        let scale = (row.iter().filter(|&&entry| entry > 0.0).count() as f64).sqrt().recip();
+        for (entry, count) in row.iter_mut().zip(&mut counts) {
+            *count += f64::from(*entry > 0.0);
+            *entry = scale * f64::from(*entry > 0.0);
+        }
+    }
+    let shared = product(supports.as_ref(), supports.transpose());
+    let hessian = Eigen::of(Mat::from_fn(sets, sets, |a, b| if a == b { counts[a] } else { 0.0 } - shared[(a, b)]).as_ref());
+    let damping = largest_magnitude(shortfall).clamp(1e-6, 1.0);
+    let mut direction = vec![0.0; sets];
+    for (index, value) in hessian.values.iter().enumerate() {
+        let vector = hessian.vectors.col_as_slice(index);
+        crate::linalg::add_multiple(&mut direction, dot(vector, shortfall) / (value.max(0.0) + damping), vector);
+    }
+    direction
+}

@@ -1,0 +1,204 @@
+//! The inner loop of the sparse product, and the layout that it trusts.
+#![allow(unsafe_code)]
+
+use std::ops::Range;
+
+use crate::graph::Graph;
+use crate::linalg::simd::{Kernel, Lanes, Real};
+
+/// Rows summed side by side, so that their chains of additions overlap.
+const GROUP: usize = 4;
+
+/// The three terms of `output ← product · G · input + input · input + output · output`.
+#[derive(Clone, Copy)]
+pub(crate) struct Step {
+    pub product: f64,
+    pub input: f64,
+    pub output: f64,
+}
+
+impl Step {
+    pub const PRODUCT: Self = Self { product: 1.0, input: 0.0, output: 0.0 };
+}
+
+/// Consecutive rows of A. Within each tile of columns the rows are sorted by their number of entries there, so
+/// that the loop's trip count rarely changes, and the entries of each [`GROUP`] of rows are interleaved.
+pub(super) struct Panel {
+    rows: Range<usize>,
+    /// The number of columns of A. Every stored column was checked against it.
+    order: usize,
+    runs: Vec<Run>,
+    /// The rows of each run in turn, counted from the panel's first.
+    members: Vec<u16>,
+    columns: Columns,
+    /// Laid out as the columns are; empty for a pattern.
+    weights: Vec<f64>,
+}
+
+/// Rows with equally many entries in one tile.
+struct Run {
+    first_column: u32,
+    entries: u32,
+    rows: u32,
+}
+
+/// Columns counted from their tile's first.
+enum Columns {
+    Narrow(Vec<u16>),
+    Wide(Vec<u32>),
+}
+
+impl Panel {
+    pub fn new(graph: &Graph, rows: Range<usize>, tile_width: usize, weight_unit: f64) -> Self {
+        assert!(rows.len() <= 1 << 16);
+        let (order, targets) = (graph.vertices(), graph.targets());
+        let total = graph.row(rows.end - 1).end - graph.row(rows.start).start;
+        let columns = if tile_width <= 1 << 16 { Columns::Narrow(Vec::with_capacity(total)) } else { Columns::Wide(Vec::with_capacity(total)) };
+        let weights = Vec::with_capacity(if graph.is_weighted() { total } else { 0 });
+        let mut unread: Vec<Range<usize>> = rows.clone().map(|row| graph.row(row)).collect();
+        let mut panel = Self { rows, order, runs: Vec::new(), members: Vec::new(), columns, weights };
+        let (mut segments, mut tile) = (Vec::new(), Vec::new());
+        for first in (0..order).step_by(tile_width) {
+            let end = order.min(first + tile_width);
+            segments.clear();
+            for (member, unread) in unread.iter_mut().enumerate() {
+                let entries = targets[unread.clone()].iter().take_while(|&&column| (column as usize) < end).count();
+                if entries > 0 {
+                    segments.push((entries as u32, member as u16, unread.start));
+                    unread.start += entries;
+                }
+            }
+            segments.sort_unstable_by_key(|segment| segment.0);
+            tile.clear();
+            for run in segments.chunk_by(|a, b| a.0 == b.0) {
+                let entries = run[0].0 as usize;
+                panel.runs.push(Run { first_column: first as u32, entries: entries as u32, rows: run.len() as u32 });
+                panel.members.extend(run.iter().map(|segment| segment.1));
+                interleave(&mut tile, run, |at| targets[at].wrapping_sub(first as u32));
+                if let Some(weights) = graph.weights() {
+                    interleave(&mut panel.weights, run, |at| weights[at] / weight_unit);
+                }
+            }
+            // Checked on the copy, so not even a mapped file that changes under us can lead the kernel astray.
+            assert!(tile.iter().fold(0, |most, &column| column.max(most)) < (end - first) as u32, "a column is out of range");
+            match &mut panel.columns {
+                Columns::Narrow(columns) => columns.extend(tile.iter().map(|&column| column as u16)),
+                Columns::Wide(columns) => columns.extend(&tile),
+            }
+        }
+        panel
+    }
+
+    pub fn rows(&self) -> &Range<usize> {
+        &self.rows
+    }
+}
+
+/// Appends the entries of equally long `(length, row, start)` segments in the order that the kernel reads them.
+fn interleave<T>(output: &mut Vec<T>, run: &[(u32, u16, usize)], entry: impl Fn(usize) -> T) {
+    let (groups, leftover) = run.as_chunks::<GROUP>();
+    for group in groups {
+        output.extend((0..group[0].0 as usize).flat_map(|index| group.map(|segment| entry(segment.2 + index))));
+    }
+    for &(entries, _, start) in leftover {
+        output.extend((start..start + entries as usize).map(&entry));
+    }
+}
+
+/// One panel's share of a [`Step`].
+pub(super) struct PanelStep<'a, T> {
+    pub panel: &'a Panel,
+    pub step: Step,
+    /// What each stored entry of A is multiplied by.
+    pub entry_factor: f64,
+    pub diagonal: &'a [f64],
+    /// All rows of the input.
+    pub input: &'a [T],
+    /// The panel's rows of the output.
+    pub output: &'a mut [T],
+}
+
+impl<T: Real> Kernel<T> for PanelStep<'_, T> {
+    #[inline(always)]
+    unsafe fn run<V: Lanes<T>>(mut self) {
+        let (panel, step) = (self.panel, self.step);
+        assert!(self.input.len() == panel.order * V::WIDTH && self.output.len() == panel.rows.len() * V::WIDTH);
+        let inputs = self.input[panel.rows.start * V::WIDTH..].chunks_exact(V::WIDTH);
+        // SAFETY: the caller vouches for the instruction set, and `chunks_exact` for each whole line.
+        // The lengths that `add_entries` needs were asserted above.
+        unsafe {
+            let (zero, kept) = (V::splat(T::zeroed()), V::splat(T::narrow(step.output)));
+            for ((output, input), d) in self.output.chunks_exact_mut(V::WIDTH).zip(inputs).zip(&self.diagonal[panel.rows.clone()]) {
+                let own = zero.add_product(V::splat(T::narrow(step.input - step.product * d)), V::load(input.as_ptr()));
+                own.add_product(kept, V::load(output.as_ptr())).store(output.as_mut_ptr());
+            }
+            match (&panel.columns, panel.weights.is_empty()) {
+                (Columns::Narrow(columns), true) => self.add_entries::<V, _, false>(columns),
+                (Columns::Narrow(columns), false) => self.add_entries::<V, _, true>(columns),
+                (Columns::Wide(columns), true) => self.add_entries::<V, _, false>(columns),
+                (Columns::Wide(columns), false) => self.add_entries::<V, _, true>(columns),
+            }
+        }
+    }
+}
+
+/// The next unread member, column and weight of a panel.
+struct Cursor<I> {
+    member: *const u16,
+    column: *const I,
+    weight: *const f64,
+}
+
+impl<T: Real> PanelStep<'_, T> {
+    /// # Safety
+    /// `columns` must be the panel's, and the input and output must have a line for each of their rows.
+    #[inline(always)]
+    unsafe fn add_entries<V: Lanes<T>, I: Copy + Into<u32>, const WEIGHTED: bool>(&mut self, columns: &[I]) {
+        let panel = self.panel;
+        let mut cursor = Cursor { member: panel.members.as_ptr(), column: columns.as_ptr(), weight: panel.weights.as_ptr() };
+        // SAFETY: `Panel::new` stored exactly the members, columns and weights that its runs describe, in this
+        // order. Each member is below the panel's row count, and each column below what is left from its tile on.
+        unsafe {
+            let (output, factor) = (self.output.as_mut_ptr(), V::splat(T::narrow(self.entry_factor)));
+            for run in &panel.runs {
+                let tile = self.input.as_ptr().add(run.first_column as usize * V::WIDTH);
+                for _ in 0..run.rows as usize / GROUP {
+                    add_rows::<T, V, I, WEIGHTED, GROUP>(&mut cursor, run.entries, tile, factor, output);
+                }
+                for _ in 0..run.rows as usize % GROUP {
+                    add_rows::<T, V, I, WEIGHTED, 1>(&mut cursor, run.entries, tile, factor, output);
+                }
+            }
+        }
+    }
+}
+
+/// Adds `factor` times the next `ROWS` rows' sums to the output, and moves the cursor past them.
+#[inline(always)]
+unsafe fn add_rows<T: Real, V: Lanes<T>, I: Copy + Into<u32>, const WEIGHTED: bool, const ROWS: usize>(
+    cursor: &mut Cursor<I>,
+    entries: u32,
+    tile: *const T,
+    factor: V,
+    output: *mut T,
+) {
+    // SAFETY: see `add_entries`, the only caller.
+    unsafe {
+        let mut sums = [V::splat(T::zeroed()); ROWS];
+        for _ in 0..entries {
+            for (row, sum) in sums.iter_mut().enumerate() {
+                let line = V::load(tile.add((*cursor.column.add(row)).into() as usize * V::WIDTH));
+                *sum = if WEIGHTED { sum.add_product(V::splat(T::narrow(*cursor.weight.add(row))), line) } else { sum.add(line) };
+            }
+            cursor.column = cursor.column.add(ROWS);
+            if WEIGHTED {
+                cursor.weight = cursor.weight.add(ROWS);
+            }
+        }
+        for (row, sum) in sums.into_iter().enumerate() {
+            let line = output.add(usize::from(*cursor.member.add(row)) * V::WIDTH);
+            V::load(line).add_product(factor, sum).store(line);
+        }
+        cursor.member = cursor.member.add(ROWS);
+    }
+}
