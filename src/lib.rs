@@ -1,4 +1,4 @@
-//! Graph partitions with a lower bound that can be trusted.
+#![doc = include_str!("../README.md")]
 
 mod control;
 mod eigen;
@@ -9,9 +9,18 @@ mod linalg;
 mod lower;
 mod operator;
 mod problem;
+mod solve;
 mod transport;
+mod upper;
 
 pub use control::{Control, Progress};
+pub use eigen::{Assurance, Enclosure, Engine};
 pub use error::{Error, Result};
 pub use graph::{Graph, generate};
+pub use lower::Method;
+pub use operator::Basis;
 pub use problem::{Amount, Objective, Partition, SizeList, Sizes};
+pub use solve::{
+    BandwidthOptions, BandwidthReport, BoundOptions, BoundReport, Diagonal, EigsOptions, EigsReport, GammaPoint, Given,
+    GraphSummary, Matrix, MethodBound, Seconds, SeparatorOptions, SeparatorReport, SizesPoint, Solver, Verdict,
+};

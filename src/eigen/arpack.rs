@@ -40,7 +40,13 @@ impl Search for Arpack {
 }
 
 impl Arpack {
-    fn search_end(&self, task: Task<'_>, end: usize, survey: &Survey, random: &mut Random) -> Result<Mat<f64>, Stopped> {
+    fn search_end(
+        &self,
+        task: Task<'_>,
+        end: usize,
+        survey: &Survey,
+        random: &mut Random,
+    ) -> Result<Mat<f64>, Stopped> {
         let (operator, count) = (task.operator, counts(task.wanted)[end]);
         // ARPACK overlooks an eigenvalue of 0 and measures residuals against each eigenvalue. So it gets
         // ±Ĝ/norm + 2I, whose spectrum lies near [1, 3].
@@ -52,7 +58,10 @@ impl Arpack {
         let multiply = |input: &[f64], output: &mut [f64]| {
             task.control.check()?;
             operator.times_vector(&mut projection, input, output, &mut scratch);
-            output.iter_mut().zip(input).for_each(|(output, input)| *output = SIGNS[end] * *output / norm + 2.0 * input);
+            output
+                .iter_mut()
+                .zip(input)
+                .for_each(|(output, input)| *output = SIGNS[end] * *output / norm + 2.0 * input);
             products += 1;
             task.control.report("eigenvalues", products, None);
             Ok(())
@@ -86,7 +95,8 @@ fn largest(
         return Ok(Vec::new());
     }
     let (n, nev, ncv, lworkl) = (order as c_int, count as c_int, columns as c_int, work_length as c_int);
-    let (mut basis, mut exchange, mut work) = (vec![0.0; order * columns], vec![0.0; 3 * order], vec![0.0; work_length]);
+    let (mut basis, mut exchange, mut work) =
+        (vec![0.0; order * columns], vec![0.0; 3 * order], vec![0.0; work_length]);
     let mut parameters: [c_int; 11] = [1, 0, MOST_RESTARTS, 1, 0, 0, 1, 0, 0, 0, 0];
     let mut pointers: [c_int; 14] = [0; 14];
     let (mut request, mut status) = (0, 1);
@@ -95,15 +105,30 @@ fn largest(
         // SAFETY: the lock is held, 0 < nev < ncv ≤ n, and each array has the length that dsaupd documents.
         unsafe {
             dsaupd_c(
-                &mut request, standard, n, which, nev, tolerance, residual.as_mut_ptr(), ncv, basis.as_mut_ptr(), n,
-                parameters.as_mut_ptr(), pointers.as_mut_ptr(), exchange.as_mut_ptr(), work.as_mut_ptr(), lworkl, &mut status,
+                &mut request,
+                standard,
+                n,
+                which,
+                nev,
+                tolerance,
+                residual.as_mut_ptr(),
+                ncv,
+                basis.as_mut_ptr(),
+                n,
+                parameters.as_mut_ptr(),
+                pointers.as_mut_ptr(),
+                exchange.as_mut_ptr(),
+                work.as_mut_ptr(),
+                lworkl,
+                &mut status,
             );
         }
         if request.abs() != 1 {
             break;
         }
         let vector = |pointer: c_int| pointer as usize - 1..pointer as usize - 1 + order;
-        let [input, output] = exchange.get_disjoint_mut([vector(pointers[0]), vector(pointers[1])]).expect("ARPACK names two vectors");
+        let [input, output] =
+            exchange.get_disjoint_mut([vector(pointers[0]), vector(pointers[1])]).expect("ARPACK names two vectors");
         multiply(input, output)?;
         // A NaN would make LAPACK end the whole process.
         if !output.iter().sum::<f64>().is_finite() {
@@ -118,9 +143,28 @@ fn largest(
     // SAFETY: the arguments are those of the last dsaupd call, under the same lock, with room for nev results.
     unsafe {
         dseupd_c(
-            1, c"A".as_ptr(), select.as_ptr(), values.as_mut_ptr(), vectors.as_mut_ptr(), n, 0.0, standard, n, which, nev,
-            tolerance, residual.as_mut_ptr(), ncv, basis.as_mut_ptr(), n, parameters.as_mut_ptr(), pointers.as_mut_ptr(),
-            exchange.as_mut_ptr(), work.as_mut_ptr(), lworkl, &mut status,
+            1,
+            c"A".as_ptr(),
+            select.as_ptr(),
+            values.as_mut_ptr(),
+            vectors.as_mut_ptr(),
+            n,
+            0.0,
+            standard,
+            n,
+            which,
+            nev,
+            tolerance,
+            residual.as_mut_ptr(),
+            ncv,
+            basis.as_mut_ptr(),
+            n,
+            parameters.as_mut_ptr(),
+            pointers.as_mut_ptr(),
+            exchange.as_mut_ptr(),
+            work.as_mut_ptr(),
+            lworkl,
+            &mut status,
         );
     }
     vectors.truncate(if status == 0 { order * converged } else { 0 });

@@ -32,7 +32,12 @@ impl Search for FilteredLanczos {
 }
 
 /// Searches the complement of `locked`, whose Ritz values reach to `known` at each end.
-pub(super) fn search_beyond(task: Task<'_>, locked: &[Block<f64>], known: [f64; 2], random: &mut Random) -> Result<Found, Stopped> {
+pub(super) fn search_beyond(
+    task: Task<'_>,
+    locked: &[Block<f64>],
+    known: [f64; 2],
+    random: &mut Random,
+) -> Result<Found, Stopped> {
     let narrow_locked = convert(locked);
     let survey = Survey::take(task, &narrow_locked, random)?;
     let outer = [TOP, BOTTOM].map(|end| survey.extremes[end].max(known[end]));
@@ -40,12 +45,15 @@ pub(super) fn search_beyond(task: Task<'_>, locked: &[Block<f64>], known: [f64; 
     let parts = if survey.ends_are_alike(task) { vec![task] } else { vec![task.at(TOP), task.at(BOTTOM)] };
     let mut found = Found::default();
     for task in parts.into_iter().filter(|task| task.wanted != [0, 0]) {
-        let inner = [TOP, BOTTOM].map(|end| if task.wanted[end] > 0 { survey.cuts[end] } else { survey.edges[end].max(known[end]) });
+        let inner = [TOP, BOTTOM]
+            .map(|end| if task.wanted[end] > 0 { survey.cuts[end] } else { survey.edges[end].max(known[end]) });
         // A low degree needs the fewest products, and a high one the least orthogonalisation.
         let growth = if task.operator.graph().mean_degree() > 400.0 { 3.0 } else { 5.0 };
         let growth = std::env::var("GROWTH").map_or(growth, |g| g.parse().unwrap());
         let filter = Filter { chebyshev: Chebyshev::design(inner, outer, growth, MOST_DEGREE), task };
-        let fits_single = |end: usize| task.wanted[end] == 0 || task.residual(norm, 0.15 * survey.depth(end)) >= SINGLE_PRECISION_RESIDUAL * norm;
+        let fits_single = |end: usize| {
+            task.wanted[end] == 0 || task.residual(norm, 0.15 * survey.depth(end)) >= SINGLE_PRECISION_RESIDUAL * norm
+        };
         // Products round relative to ‖|G|‖, which is near 1 in units, however small the projected norm is.
         let single = fits_single(TOP) && fits_single(BOTTOM) && norm > 1e-3;
         tracing::debug!(wanted = ?task.wanted, degree = filter.chebyshev.degree, single, "filtering");

@@ -27,7 +27,12 @@ impl Chebyshev {
     }
 
     /// Tⱼ₊₁(x) = 2x·Tⱼ(x) − Tⱼ₋₁(x), where x = (Ĝ − centre)/half-width.
-    pub fn apply<T: Real>(&self, operator: &Operator<'_>, block: &Block<T>, control: &Control) -> Result<Block<T>, Stopped> {
+    pub fn apply<T: Real>(
+        &self,
+        operator: &Operator<'_>,
+        block: &Block<T>,
+        control: &Control,
+    ) -> Result<Block<T>, Stopped> {
         let step = |factor: f64, output: f64| Step {
             product: factor / self.half_width,
             input: -factor * self.centre / self.half_width,
@@ -54,6 +59,7 @@ impl Chebyshev {
             return Some((self.centre + self.half_width * value, self.half_width));
         }
         let x = value.signum() * (value.abs().acosh() / self.degree as f64).cosh();
-        (value.abs() > 1.0).then(|| (self.centre + self.half_width * x, 1.4 * self.half_width * x.abs() / (value.abs() - 0.7)))
+        (value.abs() > 1.0)
+            .then(|| (self.centre + self.half_width * x, 1.4 * self.half_width * x.abs() / (value.abs() - 0.7)))
     }
 }

@@ -39,7 +39,12 @@ pub(super) fn enclose(
 }
 
 /// Replaces the spectrum after each round, so that it is valid whenever the run stops.
-fn improve(spectrum: &mut Spectrum, mut task: Task<'_>, engine: &dyn Search, structure: Option<&Structure>) -> Result<(), Stopped> {
+fn improve(
+    spectrum: &mut Spectrum,
+    mut task: Task<'_>,
+    engine: &dyn Search,
+    structure: Option<&Structure>,
+) -> Result<(), Stopped> {
     let (operator, control) = (task.operator, task.control);
     let mut random = control.random("search", 0);
     let mut found = engine.search(task, &mut random)?;
@@ -70,8 +75,10 @@ fn improve(spectrum: &mut Spectrum, mut task: Task<'_>, engine: &dyn Search, str
             drop(pairs);
             engine.search(task, &mut random)?
         } else if round.missing.contains(&true) {
-            let shortfall = |end: usize| task.wanted[end].saturating_sub(pairs.counts[end]).max(task.wanted[end].min(GUARDS));
-            let repair = Task { wanted: [TOP, BOTTOM].map(|end| if round.missing[end] { shortfall(end) } else { 0 }), ..task };
+            let shortfall =
+                |end: usize| task.wanted[end].saturating_sub(pairs.counts[end]).max(task.wanted[end].min(GUARDS));
+            let repair =
+                Task { wanted: [TOP, BOTTOM].map(|end| if round.missing[end] { shortfall(end) } else { 0 }), ..task };
             let more = block::search_beyond(repair, &pairs.vectors, pairs.extremes(), &mut random)?;
             Found { vectors: pairs.vectors, counts: pairs.counts, norm }.join(more)
         } else {
@@ -91,9 +98,12 @@ fn judge(task: Task<'_>, pairs: &RitzPairs, width: f64, structure: Option<&Struc
         let (majorant, wanted) = (&round.majorants[end], task.wanted[end]);
         if pairs.counts[end] < wanted {
             round.missing[end] = true;
-        } else if majorant.ceiling - majorant.ritz_values[wanted - 1] < width && majorant.width_under(majorant.ceiling, wanted) <= width {
+        } else if majorant.ceiling - majorant.ritz_values[wanted - 1] < width
+            && majorant.width_under(majorant.ceiling, wanted) <= width
+        {
             continue;
-        } else if let Some(proved) = structure.and_then(|structure| inertia::prove(task, structure, pairs, end, width)) {
+        } else if let Some(proved) = structure.and_then(|structure| inertia::prove(task, structure, pairs, end, width))
+        {
             round.majorants[end] = proved;
         } else {
             let goal = goal(pairs, majorant, end, wanted, width);

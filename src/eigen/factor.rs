@@ -51,13 +51,17 @@ impl Structure {
         let pattern = Arc::new(SymbolicSparseColMat::new_checked(rows + 1, rows + 1, starts, None, entries));
         let shared = pattern.clone();
         let analyse = move || {
-            let params = CholeskySymbolicParams { supernodal_flop_ratio_threshold: SupernodalThreshold::FORCE_SUPERNODAL, ..Default::default() };
+            let params = CholeskySymbolicParams {
+                supernodal_flop_ratio_threshold: SupernodalThreshold::FORCE_SUPERNODAL,
+                ..Default::default()
+            };
             factorize_symbolic_cholesky((*shared).as_ref(), Side::Lower, SymmetricOrdering::Amd, params).ok()
         };
         let symbolic = control.abandonable(1e3 * graph.edges() as f64, analyse).ok()??;
         let SymbolicCholeskyRaw::Supernodal(nodes) = symbolic.raw() else { return None };
         let node_operations = |node: usize| {
-            let (columns, below) = (nodes.supernode_end()[node] - nodes.supernode_begin()[node], nodes.supernode(node).pattern().len());
+            let (columns, below) =
+                (nodes.supernode_end()[node] - nodes.supernode_begin()[node], nodes.supernode(node).pattern().len());
             (1..=columns).map(|column| (f64::from(column) + below as f64).powi(2)).sum::<f64>()
         };
         let operations = (0..nodes.n_supernodes()).map(node_operations).sum();
@@ -66,20 +70,37 @@ impl Structure {
     }
 
     /// Factors [[shift·I − sign·G, border·e], [border·eᵀ, corner]] without pivoting; `None` at a zero pivot.
-    pub fn factor(&self, operator: &Operator<'_>, matrix: Bordered, control: &Control) -> Result<Option<Factor>, Stopped> {
+    pub fn factor(
+        &self,
+        operator: &Operator<'_>,
+        matrix: Bordered,
+        control: &Control,
+    ) -> Result<Option<Factor>, Stopped> {
         let _span = tracing::debug_span!("factorisation").entered();
         let mut entries = Vec::with_capacity(self.pattern.row_idx().len());
         for column in 0..operator.rows() {
-            let shifted = |(row, entry): (usize, f64)| if row == column { matrix.shift } else { 0.0 } - matrix.sign * entry;
+            let shifted =
+                |(row, entry): (usize, f64)| if row == column { matrix.shift } else { 0.0 } - matrix.sign * entry;
             entries.extend(lower_column(operator, column).map(shifted).chain([matrix.border]));
         }
         entries.push(matrix.corner);
         let Self { pattern, symbolic, .. } = self.clone();
         control.abandonable(self.operations, move || {
             let mut values = vec![0.0; symbolic.len_val()];
-            let mut scratch = MemBuffer::new(symbolic.factorize_numeric_ldlt_scratch::<f64>(Par::Seq, Default::default()));
+            let mut scratch =
+                MemBuffer::new(symbolic.factorize_numeric_ldlt_scratch::<f64>(Par::Seq, Default::default()));
             let (matrix, stack) = (SparseColMatRef::new((*pattern).as_ref(), &entries), MemStack::new(&mut scratch));
-            symbolic.factorize_numeric_ldlt(&mut values, matrix, Side::Lower, Default::default(), Par::Seq, stack, Default::default()).ok()?;
+            symbolic
+                .factorize_numeric_ldlt(
+                    &mut values,
+                    matrix,
+                    Side::Lower,
+                    Default::default(),
+                    Par::Seq,
+                    stack,
+                    Default::default(),
+                )
+                .ok()?;
             Some(Factor { symbolic, values })
         })
     }
@@ -129,11 +150,14 @@ impl Column<'_> {
 
 impl Factor {
     fn columns(&self) -> impl DoubleEndedIterator<Item = Column<'_>> {
-        let SymbolicCholeskyRaw::Supernodal(nodes) = self.symbolic.raw() else { unreachable!("only supernodal structures are kept") };
+        let SymbolicCholeskyRaw::Supernodal(nodes) = self.symbolic.raw() else {
+            unreachable!("only supernodal structures are kept")
+        };
         let factor = SupernodalLdltRef::new(nodes, &self.values);
         (0..nodes.n_supernodes()).map(move |node| factor.supernode(node)).flat_map(|node| {
             (0..node.val().ncols()).map(move |offset| {
-                let entries = node.val().col(offset).try_as_col_major().expect("supernodes are stored by columns").as_slice();
+                let entries =
+                    node.val().col(offset).try_as_col_major().expect("supernodes are stored by columns").as_slice();
                 let (near, far) = entries[offset + 1..].split_at(node.val().ncols() - offset - 1);
                 Column { index: node.start() + offset, pivot: entries[offset], near, far, far_rows: node.pattern() }
             })
@@ -165,7 +189,8 @@ impl Factor {
             }
             image.iter_mut().zip(&roots).for_each(|(value, root)| *value *= root);
             let ratios = image.iter().zip(&vector).map(|(image, value)| image / value);
-            bound = bound.min(ratios.map(|ratio| if ratio.is_nan() { f64::INFINITY } else { ratio }).fold(0.0, f64::max));
+            bound =
+                bound.min(ratios.map(|ratio| if ratio.is_nan() { f64::INFINITY } else { ratio }).fold(0.0, f64::max));
             vector = image;
         }
         1.01 * bound
@@ -175,10 +200,12 @@ impl Factor {
     pub fn solve(&self, block: &Block<f64>) -> Block<f64> {
         let (order, places) = self.symbolic.perm().expect("the ordering permutes").arrays();
         let given = block.as_chunks::<8>().0;
-        let mut lines: Vec<[f64; 8]> = order.iter().map(|&row| given.get(row as usize).copied().unwrap_or_default()).collect();
+        let mut lines: Vec<[f64; 8]> =
+            order.iter().map(|&row| given.get(row as usize).copied().unwrap_or_default()).collect();
         for column in self.columns() {
             let known = lines[column.index];
-            column.for_each(|row, entry| lines[row] = std::array::from_fn(|lane| lines[row][lane] - entry * known[lane]));
+            column
+                .for_each(|row, entry| lines[row] = std::array::from_fn(|lane| lines[row][lane] - entry * known[lane]));
         }
         for column in self.columns().rev() {
             let mut sum = lines[column.index].map(|value| value / column.pivot);

@@ -16,11 +16,19 @@ const PENALTY: f64 = 1e5;
 /// pivots and a backward error below η < 1/PENALTY. Adding ηI leaves at most c + 1 negative eigenvalues. The corner
 /// takes one, so its Schur complement K + ηI + τeeᵀ has at most c, and so has the projection VᵀKV + ηI.
 /// With c Ritz values above σ + η, the complement M of their vectors has M ⪯ (σ + η)I + S(Θ − σ − η)⁻¹Sᵀ.
-pub(super) fn prove(task: Task<'_>, structure: &Structure, pairs: &RitzPairs, end: usize, width: f64) -> Option<Majorant> {
+pub(super) fn prove(
+    task: Task<'_>,
+    structure: &Structure,
+    pairs: &RitzPairs,
+    end: usize,
+    width: f64,
+) -> Option<Majorant> {
     let (operator, values) = (task.operator, pairs.values(end));
     let gap = |count: usize| values[count - 1] - values[count];
     let estimate = |count: usize| pairs.squared_residual(end, count).max(1e-30) / gap(count);
-    let count = (task.wanted[end]..values.len()).filter(|&count| gap(count) > 8.0 * pairs.slack).min_by(|&a, &b| estimate(a).total_cmp(&estimate(b)))?;
+    let count = (task.wanted[end]..values.len())
+        .filter(|&count| gap(count) > 8.0 * pairs.slack)
+        .min_by(|&a, &b| estimate(a).total_cmp(&estimate(b)))?;
     let shift = values[count] + 0.3 * gap(count);
     let majorant = |shift: f64| {
         let clearance = values[count - 1] - pairs.slack - shift;

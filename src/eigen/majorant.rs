@@ -43,7 +43,8 @@ impl Majorant {
 
     /// Upper bounds on the `count` largest eigenvalues, with `shifts` added to the leading entries of Θ.
     pub fn upper_bounds(&self, shifts: &[f64], count: usize) -> Vec<f64> {
-        let diagonal: Vec<f64> = self.ritz_values.iter().enumerate().map(|(i, value)| value + shifts.get(i).unwrap_or(&0.0)).collect();
+        let diagonal: Vec<f64> =
+            self.ritz_values.iter().enumerate().map(|(i, value)| value + shifts.get(i).unwrap_or(&0.0)).collect();
         let (mut values, error) = if self.coupling.nrows() == 0 {
             (diagonal, 0.0)
         } else {
@@ -54,13 +55,16 @@ impl Majorant {
         };
         values.sort_by(|a, b| b.total_cmp(a));
         let allowance = error + self.slack * (1.0 + largest_magnitude(shifts));
-        (0..count).map(|rank| values.get(rank).map_or(self.ceiling, |value| value.max(self.ceiling)) + allowance).collect()
+        (0..count)
+            .map(|rank| values.get(rank).map_or(self.ceiling, |value| value.max(self.ceiling)) + allowance)
+            .collect()
     }
 
     /// About how wide the widest of the first `count` enclosures would be under another ceiling.
     pub fn width_under(&self, ceiling: f64, count: usize) -> f64 {
         let values = eigenvalues(self.matrix(&self.ritz_values, ceiling).as_ref());
-        let widest = values.iter().zip(&self.ritz_values).take(count).map(|(upper, ritz)| upper - ritz).fold(0.0, f64::max);
+        let widest =
+            values.iter().zip(&self.ritz_values).take(count).map(|(upper, ritz)| upper - ritz).fold(0.0, f64::max);
         widest + 2.0 * self.slack
     }
 

@@ -22,9 +22,9 @@ mod survey;
 mod tests;
 mod tracker;
 
-pub use spectrum::{Assurance, Enclosure};
-pub(crate) use spectrum::{End, Spectrum};
 pub(crate) use cache::{Shift, Spectra};
+pub(crate) use spectrum::Spectrum;
+pub use spectrum::{Assurance, Enclosure};
 pub(crate) use tracker::Tracker;
 
 use serde::{Deserialize, Serialize};
@@ -89,7 +89,8 @@ pub(crate) struct Request {
 
 /// Encloses the wanted eigenvalues. If the run stops, the enclosures are wider but still true.
 pub(crate) fn solve(operator: &Operator<'_>, request: &Request, control: &Control) -> Result<Spectrum> {
-    let _span = tracing::info_span!("eigenvalues", top = request.wanted[TOP], bottom = request.wanted[BOTTOM]).entered();
+    let _span =
+        tracing::info_span!("eigenvalues", top = request.wanted[TOP], bottom = request.wanted[BOTTOM]).entered();
     let has_arpack = cfg!(feature = "arpack");
     require!(has_arpack || request.engine != Engine::Arpack, "this build has no ARPACK; use the block engine");
     let (order, vectors) = (operator.dimension(), search::vector_count(request.wanted));

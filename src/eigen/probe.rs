@@ -39,7 +39,13 @@ pub(super) struct Outcome {
 }
 
 /// Runs until every end with a goal has met it, an eigenvalue turns up, or the run stops.
-pub(super) fn run(operator: &Operator<'_>, pairs: &RitzPairs, goals: [Option<Goal>; 2], round: u32, control: &Control) -> Outcome {
+pub(super) fn run(
+    operator: &Operator<'_>,
+    pairs: &RitzPairs,
+    goals: [Option<Goal>; 2],
+    round: u32,
+    control: &Control,
+) -> Outcome {
     // The stream is the test's own: a vector that an engine has seen is not independent of what it found.
     let mut random = control.random("enclosure", round.into());
     let mut start = Block::zeros(operator.rows());
@@ -68,7 +74,9 @@ pub(super) fn run(operator: &Operator<'_>, pairs: &RitzPairs, goals: [Option<Goa
     }
     tracing::debug!(round, steps = recurrence.alphas.len(), ?missed, "probed");
     let least_ceiling = |end: usize| {
-        let passes = |ceiling| Evidence::under(&recurrence, end, ceiling).is_some_and(|evidence| evidence.total(pairs.slack) < threshold);
+        let passes = |ceiling| {
+            Evidence::under(&recurrence, end, ceiling).is_some_and(|evidence| evidence.total(pairs.slack) < threshold)
+        };
         bisect(disc_edge(operator, end), -disc_edge(operator, 1 - end), 60, passes)
     };
     Outcome { ceilings: [0, 1].map(least_ceiling), missed }

@@ -74,7 +74,8 @@ pub(super) fn search<T: Real>(
         tracing::trace!(step, order, converged, excess);
         task.control.report("eigenvalues", converged as u64, Some(total as u64));
         let choose = |counts: [usize; 2]| {
-            let columns: Vec<usize> = (0..2).flat_map(|end| (0..counts[end]).map(move |rank| index(end, rank))).collect();
+            let columns: Vec<usize> =
+                (0..2).flat_map(|end| (0..counts[end]).map(move |rank| index(end, rank))).collect();
             (Mat::from_fn(order, columns.len(), |row, column| ritz.vectors[(row, columns[column])]), columns)
         };
         if excess <= 1.0 || idle_restarts >= PATIENCE {

@@ -28,7 +28,12 @@ pub(super) struct RitzPairs {
 
 impl RitzPairs {
     /// The best vectors within the span of those found, at most the wanted ones and their guards.
-    pub fn extract(operator: &Operator<'_>, found: Found, wanted: [usize; 2], control: &Control) -> Result<Self, Stopped> {
+    pub fn extract(
+        operator: &Operator<'_>,
+        found: Found,
+        wanted: [usize; 2],
+        control: &Control,
+    ) -> Result<Self, Stopped> {
         let mut vectors = found.vectors;
         vectors.retain(|block| block.dot(block).is_finite());
         if operator.is_projected() {
@@ -39,7 +44,8 @@ impl RitzPairs {
 
         // Padding and repeated directions show as small eigenvalues of the overlap, and are dropped.
         let overlap = Eigen::of(gram(&vectors, &vectors).as_ref());
-        let scales: Vec<f64> = overlap.values.iter().take_while(|&&square| square > 0.25).map(|square| square.sqrt().recip()).collect();
+        let scales: Vec<f64> =
+            overlap.values.iter().take_while(|&&square| square > 0.25).map(|square| square.sqrt().recip()).collect();
         let (whiten, rank) = (scale_columns(overlap.vectors.as_ref(), &scales), scales.len());
         let quotient = product(whiten.transpose(), product(gram(&vectors, &images).as_ref(), whiten.as_ref()).as_ref());
         let ritz = Eigen::of(quotient.as_ref());
@@ -54,7 +60,8 @@ impl RitzPairs {
         rotate(&mut vectors, rotation.as_ref());
         rotate(&mut images, rotation.as_ref());
         for ((residual, block), values) in images.iter_mut().zip(vectors.chunks(1)).zip(values.chunks(f64::WIDTH)) {
-            let diagonal = Mat::from_fn(values.len(), values.len(), |row, column| if row == column { values[row] } else { 0.0 });
+            let diagonal =
+                Mat::from_fn(values.len(), values.len(), |row, column| if row == column { values[row] } else { 0.0 });
             add_combination(residual, -1.0, block, diagonal.as_ref());
         }
         control.check()?;

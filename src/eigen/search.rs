@@ -55,7 +55,11 @@ pub(super) struct Found {
 impl Found {
     pub fn join(mut self, other: Self) -> Self {
         self.vectors.extend(other.vectors);
-        Self { vectors: self.vectors, counts: [0, 1].map(|end| self.counts[end] + other.counts[end]), norm: self.norm.max(other.norm) }
+        Self {
+            vectors: self.vectors,
+            counts: [0, 1].map(|end| self.counts[end] + other.counts[end]),
+            norm: self.norm.max(other.norm),
+        }
     }
 }
 

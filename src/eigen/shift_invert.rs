@@ -31,7 +31,9 @@ impl Search for ShiftInvert<'_> {
     fn search(&self, task: Task<'_>, random: &mut Random) -> Result<Found, Stopped> {
         let (operator, control) = (task.operator, task.control);
         control.report("eigenvalues", 0, None);
-        let Some(factor) = self.0.factor(operator, Bordered { shift: SHIFT, sign: 1.0, border: 0.0, corner: 1.0 }, control)? else {
+        let Some(factor) =
+            self.0.factor(operator, Bordered { shift: SHIFT, sign: 1.0, border: 0.0, corner: 1.0 }, control)?
+        else {
             return FilteredLanczos.search(task, random);
         };
         // ‖L‖ is at least the largest degree, which is half the reach of the discs.

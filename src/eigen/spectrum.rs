@@ -65,14 +65,21 @@ pub(crate) struct End {
 }
 
 impl End {
-    pub(super) fn new(operator: &Operator<'_>, end: usize, wanted: usize, majorant: Majorant, vectors: Mat<f64>) -> Self {
+    pub(super) fn new(
+        operator: &Operator<'_>,
+        end: usize,
+        wanted: usize,
+        majorant: Majorant,
+        vectors: Mat<f64>,
+    ) -> Self {
         let [ceiling, floor] = [disc_edge(operator, end), -disc_edge(operator, 1 - end)];
         let factor = SIGNS[end] * operator.unit();
         let uppers = majorant.upper_bounds(&[], wanted);
         let enclose = |(rank, upper): (usize, f64)| {
             let (upper, ritz) = (upper.min(ceiling), majorant.ritz_values.get(rank));
             let lower = ritz.map_or(floor, |ritz| (ritz - majorant.slack).max(floor));
-            Enclosure { value: ritz.map_or(0.5 * (lower + upper), |ritz| ritz.max(lower).min(upper)), lower, upper }.times(factor)
+            Enclosure { value: ritz.map_or(0.5 * (lower + upper), |ritz| ritz.max(lower).min(upper)), lower, upper }
+                .times(factor)
         };
         Self { enclosures: uppers.into_iter().enumerate().map(enclose).collect(), vectors, majorant, factor }
     }

@@ -37,7 +37,11 @@ impl Survey {
             let survey = Self::read(task, &recurrence);
             let resolved = |end: usize| task.wanted[end] == 0 || steps as f64 * survey.angle(end) >= 7.0;
             let similar = survey.ends_are_alike(task);
-            if !goes_on || steps >= MOST_STEPS || (resolved(TOP) && resolved(BOTTOM)) || (similar && (resolved(TOP) || resolved(BOTTOM))) {
+            if !goes_on
+                || steps >= MOST_STEPS
+                || (resolved(TOP) && resolved(BOTTOM))
+                || (similar && (resolved(TOP) || resolved(BOTTOM)))
+            {
                 tracing::debug!(steps, ?survey, "surveyed");
                 return Ok(survey);
             }

@@ -26,7 +26,9 @@ impl Search for Forgetful {
     }
 
     fn search(&self, _: Task<'_>, _: &mut Random) -> Result<Found, Stopped> {
-        let wave = |row: usize, column: usize| (TAU * (row * (column + 2)) as f64 / CYCLE as f64).cos() / (CYCLE as f64 / 2.0).sqrt();
+        let wave = |row: usize, column: usize| {
+            (TAU * (row * (column + 2)) as f64 / CYCLE as f64).cos() / (CYCLE as f64 / 2.0).sqrt()
+        };
         Ok(Found { vectors: from_columns(Mat::from_fn(CYCLE, 16, wave).as_ref()), counts: [16, 0], norm: 1.0 })
     }
 }
@@ -37,7 +39,11 @@ impl Search for Clueless {
     }
 
     fn search(&self, _: Task<'_>, random: &mut Random) -> Result<Found, Stopped> {
-        Ok(Found { vectors: vec![Block::random(CYCLE, random), Block::random(CYCLE, random)], counts: [16, 0], norm: 1.0 })
+        Ok(Found {
+            vectors: vec![Block::random(CYCLE, random), Block::random(CYCLE, random)],
+            counts: [16, 0],
+            norm: 1.0,
+        })
     }
 }
 

@@ -43,7 +43,12 @@ impl Tracker {
     }
 
     /// Filters up to `rounds` times, until the wanted values have settled.
-    pub fn follow(&mut self, operator: &Operator<'_>, rounds: usize, control: &Control) -> Result<[Estimate; 2], Stopped> {
+    pub fn follow(
+        &mut self,
+        operator: &Operator<'_>,
+        rounds: usize,
+        control: &Control,
+    ) -> Result<[Estimate; 2], Stopped> {
         control.check()?;
         if self.blocks.is_empty() {
             return self.solve_densely(operator, control);
@@ -77,7 +82,10 @@ impl Tracker {
         let last = self.blocks.len() * WIDTH - 1;
         Ok([TOP, BOTTOM].map(|end| Estimate {
             values: values[end].iter().map(|value| value * operator.unit()).collect(),
-            vectors: to_columns(&self.blocks, &(0..self.counts[end]).map(|rank| [rank, last - rank][end]).collect::<Vec<_>>()),
+            vectors: to_columns(
+                &self.blocks,
+                &(0..self.counts[end]).map(|rank| [rank, last - rank][end]).collect::<Vec<_>>(),
+            ),
         }))
     }
 
@@ -90,8 +98,10 @@ impl Tracker {
         let ritz = Eigen::of(gram(&self.blocks, &images).as_ref());
         rotate(&mut self.blocks, ritz.vectors.as_ref());
         let (blocks, last) = (self.blocks.len() as f64, ritz.values.len() - 1);
-        self.work += blocks * product_work(operator) + 40.0 * blocks * blocks * operator.rows() as f64 + 3e4 * blocks.powi(3);
-        [TOP, BOTTOM].map(|end| (0..self.counts[end]).map(|rank| SIGNS[end] * ritz.values[[rank, last - rank][end]]).collect())
+        self.work +=
+            blocks * product_work(operator) + 40.0 * blocks * blocks * operator.rows() as f64 + 3e4 * blocks.powi(3);
+        [TOP, BOTTOM]
+            .map(|end| (0..self.counts[end]).map(|rank| SIGNS[end] * ritz.values[[rank, last - rank][end]]).collect())
     }
 
     fn solve_densely(&mut self, operator: &Operator<'_>, control: &Control) -> Result<[Estimate; 2], Stopped> {
@@ -101,12 +111,16 @@ impl Tracker {
         let eigen = control.abandonable((order as f64).powi(3), move || Eigen::of(matrix.as_ref()))?;
         self.work += (order as f64).powi(3) / 2.0 + 100.0 * (order as f64).powi(2) + 2e4;
         Ok([TOP, BOTTOM].map(|end| {
-            let indices: Vec<usize> = (0..self.counts[end].min(order)).map(|rank| [rank, order - 1 - rank][end]).collect();
+            let indices: Vec<usize> =
+                (0..self.counts[end].min(order)).map(|rank| [rank, order - 1 - rank][end]).collect();
             let mut vectors = Mat::zeros(rows, indices.len());
             for (column, &index) in indices.iter().enumerate() {
                 projection.expand(eigen.vectors.col_as_slice(index), vectors.col_as_slice_mut(column));
             }
-            Estimate { values: indices.iter().map(|&index| SIGNS[end] * eigen.values[index] * operator.unit()).collect(), vectors }
+            Estimate {
+                values: indices.iter().map(|&index| SIGNS[end] * eigen.values[index] * operator.unit()).collect(),
+                vectors,
+            }
         }))
     }
 }

@@ -119,7 +119,10 @@ pub(crate) fn summation_depth(rows: usize) -> f64 {
 /// The columns of `matrix` as blocks, the last padded with zero vectors.
 pub(crate) fn from_columns<T: Real>(matrix: MatRef<'_, f64>) -> Vec<Block<T>> {
     let block = |first: usize| {
-        Block::from_fn(matrix.nrows(), |row, lane| if first + lane < matrix.ncols() { matrix[(row, first + lane)] } else { 0.0 })
+        Block::from_fn(
+            matrix.nrows(),
+            |row, lane| if first + lane < matrix.ncols() { matrix[(row, first + lane)] } else { 0.0 },
+        )
     };
     (0..matrix.ncols()).step_by(T::WIDTH).map(block).collect()
 }

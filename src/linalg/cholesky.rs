@@ -16,8 +16,16 @@ impl Cholesky {
     /// Factors the lower triangle in place, unless the matrix is not positive definite.
     pub fn new(mut matrix: Mat<f64>) -> Option<Self> {
         let par = parallelism((matrix.nrows() as f64).powi(3) / 6.0);
-        let mut scratch = MemBuffer::new(factor::cholesky_in_place_scratch::<f64>(matrix.nrows(), par, Default::default()));
-        factor::cholesky_in_place(matrix.as_mut(), Default::default(), par, MemStack::new(&mut scratch), Default::default()).ok()?;
+        let mut scratch =
+            MemBuffer::new(factor::cholesky_in_place_scratch::<f64>(matrix.nrows(), par, Default::default()));
+        factor::cholesky_in_place(
+            matrix.as_mut(),
+            Default::default(),
+            par,
+            MemStack::new(&mut scratch),
+            Default::default(),
+        )
+        .ok()?;
         (0..matrix.nrows()).all(|index| matrix[(index, index)].is_finite()).then_some(Self(matrix))
     }
 

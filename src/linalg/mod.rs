@@ -48,7 +48,9 @@ pub(crate) fn binary_unit(magnitude: f64) -> f64 {
 pub(crate) fn project_onto_simplex(values: &mut [f64], total: f64) {
     let (mut threshold, mut active) = (f64::NEG_INFINITY, usize::MAX);
     loop {
-        let above = |(sum, count): (f64, usize), &value: &f64| (sum + if value > threshold { value } else { 0.0 }, count + usize::from(value > threshold));
+        let above = |(sum, count): (f64, usize), &value: &f64| {
+            (sum + if value > threshold { value } else { 0.0 }, count + usize::from(value > threshold))
+        };
         let (sum, count) = values.iter().fold((0.0, 0), above);
         if count >= active || count == 0 {
             break;

@@ -44,7 +44,8 @@ impl<T: Real> Complement<'_, T> {
     /// Makes `block` orthonormal, within this complement and orthogonal to `basis`. Directions that are lost,
     /// as in a breakdown, are replaced by random ones.
     pub fn orthonormalise(&self, block: Block<T>, basis: &[Block<T>], random: &mut Random) -> (Block<T>, Factors) {
-        let mut factors = Factors { along: Mat::zeros(basis.len() * T::WIDTH, T::WIDTH), within: Mat::identity(T::WIDTH, T::WIDTH) };
+        let mut factors =
+            Factors { along: Mat::zeros(basis.len() * T::WIDTH, T::WIDTH), within: Mat::identity(T::WIDTH, T::WIDTH) };
         let mut block = vec![block];
         for pass in 0..8 {
             let before = block[0].dot(&block[0]);
@@ -54,7 +55,10 @@ impl<T: Real> Complement<'_, T> {
             let floor = (T::EPSILON * before).max(1e-30);
             let lengths: Vec<f64> = squares.values.iter().map(|square| square.max(floor).sqrt()).collect();
             let turn = &squares.vectors;
-            rotate(&mut block, Mat::from_fn(T::WIDTH, T::WIDTH, |row, column| turn[(row, column)] / lengths[column]).as_ref());
+            rotate(
+                &mut block,
+                Mat::from_fn(T::WIDTH, T::WIDTH, |row, column| turn[(row, column)] / lengths[column]).as_ref(),
+            );
             let undo = Mat::from_fn(T::WIDTH, T::WIDTH, |row, column| lengths[row] * turn[(column, row)]);
             factors.within = product(undo.as_ref(), factors.within.as_ref());
             // Rounding leaves errors of ε‖before‖, which are harmless unless a direction shrank a great deal.
@@ -65,7 +69,9 @@ impl<T: Real> Complement<'_, T> {
             if least <= floor && pass > 0 {
                 let rows = block[0].rows();
                 let noise = Block::<T>::random(rows, random);
-                let lost = Mat::from_fn(T::WIDTH, T::WIDTH, |row, column| f64::from(row == column && squares.values[row] <= floor));
+                let lost = Mat::from_fn(T::WIDTH, T::WIDTH, |row, column| {
+                    f64::from(row == column && squares.values[row] <= floor)
+                });
                 add_combination(&mut block[0], (rows as f64).sqrt().recip(), &[noise], lost.as_ref());
             }
         }

@@ -24,7 +24,11 @@ pub(crate) fn gram<T: Real>(left: &[Block<T>], right: &[Block<T>]) -> Mat<f64> {
             let rows = start..length.min(start + chunk);
             let pairs = right.iter().flat_map(|right| left.iter().map(move |left| (left, right)));
             for ((left, right), sums) in pairs.zip(sums.chunks_exact_mut(width * width)) {
-                InstructionSet::best().run(Gram { left: &left[rows.clone()], right: &right[rows.clone()], square: &mut square });
+                InstructionSet::best().run(Gram {
+                    left: &left[rows.clone()],
+                    right: &right[rows.clone()],
+                    square: &mut square,
+                });
                 sums.iter_mut().zip(&square).for_each(|(sum, value)| *sum += value.widen());
             }
         }
@@ -38,7 +42,12 @@ pub(crate) fn gram<T: Real>(left: &[Block<T>], right: &[Block<T>]) -> Mat<f64> {
 }
 
 /// `target += factor · basis · coefficients`.
-pub(crate) fn add_combination<T: Real>(target: &mut Block<T>, factor: f64, basis: &[Block<T>], coefficients: MatRef<'_, f64>) {
+pub(crate) fn add_combination<T: Real>(
+    target: &mut Block<T>,
+    factor: f64,
+    basis: &[Block<T>],
+    coefficients: MatRef<'_, f64>,
+) {
     let squares = squares::<T>(factor, coefficients, basis.len(), 0);
     let chunk = CHUNK_ROWS * T::WIDTH;
     target.par_chunks_mut(chunk).enumerate().with_min_len(4).for_each(|(index, target)| {
@@ -68,7 +77,9 @@ pub(crate) fn rotate<T: Real>(basis: &mut Vec<Block<T>>, coefficients: MatRef<'_
                 InstructionSet::best().run(Combine { target: &mut target[..length], source, square });
             }
         }
-        slab.iter_mut().zip(scratch.chunks_exact(chunk)).for_each(|(piece, result)| piece.copy_from_slice(&result[..length]));
+        slab.iter_mut()
+            .zip(scratch.chunks_exact(chunk))
+            .for_each(|(piece, result)| piece.copy_from_slice(&result[..length]));
     });
     basis.truncate(outputs);
 }
@@ -167,13 +178,16 @@ mod tests {
             let mut square = vec![T::zeroed(); width * width];
             set.run(Gram { left: &left, right: &right, square: &mut square });
             for (index, found) in square.iter().enumerate() {
-                let term = |row: usize| left[row * width + index / width].widen() * right[row * width + index % width].widen();
+                let term =
+                    |row: usize| left[row * width + index / width].widen() * right[row * width + index % width].widen();
                 assert!((found.widen() - (0..rows).map(term).sum::<f64>()).abs() < 1e3 * T::EPSILON, "{set:?}");
             }
             let mut target = right.clone();
             set.run(Combine { target: &mut target, source: &left, square: &square });
             for (index, found) in target.iter().enumerate() {
-                let term = |lane: usize| left[index / width * width + lane].widen() * square[lane * width + index % width].widen();
+                let term = |lane: usize| {
+                    left[index / width * width + lane].widen() * square[lane * width + index % width].widen()
+                };
                 let expected = right[index].widen() + (0..width).map(term).sum::<f64>();
                 assert!((found.widen() - expected).abs() < 1e4 * T::EPSILON, "{set:?}");
             }

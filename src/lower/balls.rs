@@ -21,14 +21,30 @@ pub(crate) fn least_bandwidth(graph: &Graph, enough: usize, effort: f64, control
     for component in graph.components(|_| true) {
         let cost: usize = component.iter().map(|&vertex| graph.degree(vertex as usize) + 8).sum();
         while component.len() > best + 1 && best < enough && work < effort * WORK && !control.is_stopped() {
-            let weakest = |open: bool| component.iter().map(|&v| v as usize).filter(|&v| !(open && searched[v])).min_by_key(|&v| if_first[v]);
+            let weakest = |open: bool| {
+                component.iter().map(|&v| v as usize).filter(|&v| !(open && searched[v])).min_by_key(|&v| if_first[v])
+            };
             let least = weakest(false).map_or(0, |vertex| if_first[vertex]);
             best = best.max(least);
             // Once the weakest first vertex is known exactly, only two-sided balls can still help.
             let Some(root) = weakest(true) else { break };
             search.run(graph, [root as u32], |_| true);
-            let others: Vec<usize> = search.levels().skip(1).scan(0, |ball, level| { *ball += level.len(); Some(*ball) }).collect();
-            let spread = |sides: usize, distance: usize| others.iter().zip(1..).map(|(others, radius)| others.div_ceil(sides * radius + distance)).max().unwrap_or(0);
+            let others: Vec<usize> = search
+                .levels()
+                .skip(1)
+                .scan(0, |ball, level| {
+                    *ball += level.len();
+                    Some(*ball)
+                })
+                .collect();
+            let spread = |sides: usize, distance: usize| {
+                others
+                    .iter()
+                    .zip(1..)
+                    .map(|(others, radius)| others.div_ceil(sides * radius + distance))
+                    .max()
+                    .unwrap_or(0)
+            };
             best = best.max(spread(2, 0));
             // The ball of radius r + d around a vertex at distance d holds the root's ball of radius r.
             for (distance, level) in search.levels().enumerate().take(32) {

@@ -65,20 +65,33 @@ impl Method {
         let (vertices, sets) = (problem.graph.vertices() as f64, problem.sizes.len() as f64);
         let graph = 16.0 * problem.graph.edges() as f64 + 100.0 * vertices;
         let spectral = 8.0 * vertices * (5.0 * sets + 150.0) + 200.0 * sets * sets;
-        graph + match self {
-            Self::Flow => 3.0 * graph,
-            Self::Auto | Self::Qp => spectral + 80.0 * vertices * sets,
-            Self::Sdp | Self::Dnn => lifted::bytes(problem, self == Self::Sdp),
-            Self::EigBasic | Self::EigL | Self::EigA | Self::EigOpt => spectral,
-        }
+        graph
+            + match self {
+                Self::Flow => 3.0 * graph,
+                Self::Auto | Self::Qp => spectral + 80.0 * vertices * sets,
+                Self::Sdp | Self::Dnn => lifted::bytes(problem, self == Self::Sdp),
+                Self::EigBasic | Self::EigL | Self::EigA | Self::EigOpt => spectral,
+            }
     }
 
     /// Refuses, before any work, a problem that the method cannot take.
     pub(crate) fn require_fit(self, problem: &Problem<'_>) -> Result<()> {
         let has_capacities = self != Self::Flow || !problem.graph.has_negative_weight();
-        require!(has_capacities, "the flow method needs weights that are not negative; use eig-opt, or drop the weights");
-        let task = format!("the {} method on {} vertices and {} sets", self.name(), problem.graph.vertices(), problem.sizes.len());
-        let instead = if matches!(self, Self::Sdp | Self::Dnn) { "use the qp or eig-opt method instead" } else { "use fewer sets, or the flow method" };
+        require!(
+            has_capacities,
+            "the flow method needs weights that are not negative; use eig-opt, or drop the weights"
+        );
+        let task = format!(
+            "the {} method on {} vertices and {} sets",
+            self.name(),
+            problem.graph.vertices(),
+            problem.sizes.len()
+        );
+        let instead = if matches!(self, Self::Sdp | Self::Dnn) {
+            "use the qp or eig-opt method instead"
+        } else {
+            "use fewer sets, or the flow method"
+        };
         memory::require(self.bytes(problem), &task, instead)
     }
 

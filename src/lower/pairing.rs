@@ -23,9 +23,12 @@ impl Pairing {
         let roots: Vec<f64> = sizes.iter().map(|&size| (size as f64).sqrt()).collect();
         let total = sizes.iter().sum::<usize>() as f64;
         // W is the reflection that swaps m̃/√n with −e₁, less its first column.
-        let mirror: Vec<f64> = roots.iter().enumerate().map(|(set, root)| root / total.sqrt() + f64::from(set == 0)).collect();
+        let mirror: Vec<f64> =
+            roots.iter().enumerate().map(|(set, root)| root / total.sqrt() + f64::from(set == 0)).collect();
         let basis = match projected {
-            true => Mat::from_fn(sets, sets - 1, |row, column| f64::from(row == column + 1) - mirror[row] * mirror[column + 1] / mirror[0]),
+            true => Mat::from_fn(sets, sets - 1, |row, column| {
+                f64::from(row == column + 1) - mirror[row] * mirror[column + 1] / mirror[0]
+            }),
             false => Mat::identity(sets, sets),
         };
         let scaled = Mat::from_fn(sets, sets, |a, b| roots[a] * objective.entry(sets, a, b) * roots[b]);
@@ -37,7 +40,10 @@ impl Pairing {
         let columns: Vec<usize> = negative.clone().chain(positive.clone()).collect();
         let turn = Mat::from_fn(basis.ncols(), columns.len(), |row, column| eigen.vectors[(row, columns[column])]);
         Self {
-            weights: [negative.map(|index| -eigen.values[index]).collect(), positive.map(|index| eigen.values[index]).collect()],
+            weights: [
+                negative.map(|index| -eigen.values[index]).collect(),
+                positive.map(|index| eigen.values[index]).collect(),
+            ],
             directions: product(basis.as_ref(), turn.as_ref()),
             error: sets as f64 * (eigen.error(matrix.as_ref()) + 16.0 * ROUNDOFF * sets as f64 * total),
         }
@@ -50,8 +56,12 @@ impl Pairing {
 
     /// At most ⟨λ(Ĝ), λ(B̂)⟩₋, since each eigenvalue is taken at the outer end of its enclosure.
     pub fn product_floor(&self, spectrum: &Spectrum) -> f64 {
-        let top = self.weights[TOP].iter().zip(&spectrum.ends[TOP].enclosures).map(|(weight, value)| -weight * value.upper);
-        let bottom = self.weights[BOTTOM].iter().zip(&spectrum.ends[BOTTOM].enclosures).map(|(weight, value)| weight * value.lower);
+        let top =
+            self.weights[TOP].iter().zip(&spectrum.ends[TOP].enclosures).map(|(weight, value)| -weight * value.upper);
+        let bottom = self.weights[BOTTOM]
+            .iter()
+            .zip(&spectrum.ends[BOTTOM].enclosures)
+            .map(|(weight, value)| weight * value.lower);
         top.chain(bottom).sum::<f64>() - self.allowance(spectrum)
     }
 

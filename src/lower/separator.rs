@@ -22,7 +22,10 @@ impl Extremes {
 
     pub fn new(spectra: &Spectra, shift: Shift, control: &Control) -> Result<Self> {
         let graph = spectra.adjacency.graph();
-        Ok(Self { spectrum: spectra.get(shift, true, &Self::REQUEST, control)?, row_sums: RowSums::new(graph, &shift.diagonal(graph)) })
+        Ok(Self {
+            spectrum: spectra.get(shift, true, &Self::REQUEST, control)?,
+            row_sums: RowSums::new(graph, &shift.diagonal(graph)),
+        })
     }
 
     pub fn with_diagonal(spectra: &Spectra, diagonal: &[f64], control: &Control) -> Result<Self> {
@@ -89,7 +92,8 @@ pub(crate) fn least_bandwidth(vertices: usize, least_cut: impl Fn(&[usize]) -> f
             break;
         }
         let triangular = |jump: u64| jump * (jump + 1) / 2;
-        let jump = ((2 * cut as u64).isqrt().saturating_sub(1)..).find(|&jump| triangular(jump) >= cut as u64).unwrap_or(0);
+        let jump =
+            ((2 * cut as u64).isqrt().saturating_sub(1)..).find(|&jump| triangular(jump) >= cut as u64).unwrap_or(0);
         best = best.max(middle + jump as usize);
         middle += 1 + middle / 2000;
     }

@@ -59,7 +59,9 @@ fn with_spectrum(
 
 pub(super) fn pairing(context: &Context<'_>, projected: bool) -> Result<Pairing> {
     let (sizes, objective) = (context.problem.sizes.clone(), context.problem.objective);
-    Ok(context.control.abandonable(20.0 * (sizes.len() as f64).powi(3), move || Pairing::new(&sizes, objective, projected))?)
+    Ok(context
+        .control
+        .abandonable(20.0 * (sizes.len() as f64).powi(3), move || Pairing::new(&sizes, objective, projected))?)
 }
 
 /// Ge, sorted and summed so that the terms which depend on it cost O(k log k) for any sizes.
@@ -115,8 +117,12 @@ impl RowSums {
 /// The value with the point of (3.18) and (3.19), from as many eigenvectors as were found.
 fn relaxation(context: &Context<'_>, value: f64, pairing: &Pairing, spectrum: &Spectrum) -> Relaxation {
     let (sizes, rows) = (context.problem.sizes, context.problem.graph.vertices());
-    let found: Vec<(usize, usize)> = [TOP, BOTTOM].into_iter().flat_map(|end| (0..spectrum.ends[end].vectors.ncols()).map(move |rank| (end, rank))).collect();
-    let vectors = Mat::from_fn(rows, found.len(), |row, column| spectrum.ends[found[column].0].vectors[(row, found[column].1)]);
+    let found: Vec<(usize, usize)> = [TOP, BOTTOM]
+        .into_iter()
+        .flat_map(|end| (0..spectrum.ends[end].vectors.ncols()).map(move |rank| (end, rank)))
+        .collect();
+    let vectors =
+        Mat::from_fn(rows, found.len(), |row, column| spectrum.ends[found[column].0].vectors[(row, found[column].1)]);
     let directions = Mat::from_fn(sizes.len(), found.len(), |set, column| {
         let (end, rank) = found[column];
         (sizes[set] as f64).sqrt() * pairing.directions[(set, end * pairing.wanted()[TOP] + rank)]

@@ -60,7 +60,11 @@ impl Projection {
                 .map(|(size, left)| size * left * (left + 1.0))
                 .collect(),
         };
-        Self { basis, inverse_norms: squared_norms.iter().map(|square| square.sqrt().recip()).collect(), sums: vec![0.0; rows] }
+        Self {
+            basis,
+            inverse_norms: squared_norms.iter().map(|square| square.sqrt().recip()).collect(),
+            sums: vec![0.0; rows],
+        }
     }
 
     /// `full ← V · reduced`.

@@ -53,7 +53,11 @@ impl Panel {
         assert!(rows.len() <= 1 << 16);
         let (order, targets) = (graph.vertices(), graph.targets());
         let total = graph.row(rows.end - 1).end - graph.row(rows.start).start;
-        let columns = if tile_width <= 1 << 16 { Columns::Narrow(Vec::with_capacity(total)) } else { Columns::Wide(Vec::with_capacity(total)) };
+        let columns = if tile_width <= 1 << 16 {
+            Columns::Narrow(Vec::with_capacity(total))
+        } else {
+            Columns::Wide(Vec::with_capacity(total))
+        };
         let weights = Vec::with_capacity(if graph.is_weighted() { total } else { 0 });
         let mut unread: Vec<Range<usize>> = rows.clone().map(|row| graph.row(row)).collect();
         let mut panel = Self { rows, order, runs: Vec::new(), members: Vec::new(), columns, weights };
@@ -80,7 +84,10 @@ impl Panel {
                 }
             }
             // Checked on the copy, so not even a mapped file that changes under us can lead the kernel astray.
-            assert!(tile.iter().fold(0, |most, &column| column.max(most)) < (end - first) as u32, "a column is out of range");
+            assert!(
+                tile.iter().fold(0, |most, &column| column.max(most)) < (end - first) as u32,
+                "a column is out of range"
+            );
             match &mut panel.columns {
                 Columns::Narrow(columns) => columns.extend(tile.iter().map(|&column| column as u16)),
                 Columns::Wide(columns) => columns.extend(&tile),
@@ -128,7 +135,9 @@ impl<T: Real> Kernel<T> for PanelStep<'_, T> {
         // The lengths that `add_entries` needs were asserted above.
         unsafe {
             let (zero, kept) = (V::splat(T::zeroed()), V::splat(T::narrow(step.output)));
-            for ((output, input), d) in self.output.chunks_exact_mut(V::WIDTH).zip(inputs).zip(&self.diagonal[panel.rows.clone()]) {
+            for ((output, input), d) in
+                self.output.chunks_exact_mut(V::WIDTH).zip(inputs).zip(&self.diagonal[panel.rows.clone()])
+            {
                 let own = zero.add_product(V::splat(T::narrow(step.input - step.product * d)), V::load(input.as_ptr()));
                 own.add_product(kept, V::load(output.as_ptr())).store(output.as_mut_ptr());
             }
@@ -155,7 +164,8 @@ impl<T: Real> PanelStep<'_, T> {
     #[inline(always)]
     unsafe fn add_entries<V: Lanes<T>, I: Copy + Into<u32>, const WEIGHTED: bool>(&mut self, columns: &[I]) {
         let panel = self.panel;
-        let mut cursor = Cursor { member: panel.members.as_ptr(), column: columns.as_ptr(), weight: panel.weights.as_ptr() };
+        let mut cursor =
+            Cursor { member: panel.members.as_ptr(), column: columns.as_ptr(), weight: panel.weights.as_ptr() };
         // SAFETY: `Panel::new` stored exactly the members, columns and weights that its runs describe, in this
         // order. Each member is below the panel's row count, and each column below what is left from its tile on.
         unsafe {
@@ -188,7 +198,11 @@ unsafe fn add_rows<T: Real, V: Lanes<T>, I: Copy + Into<u32>, const WEIGHTED: bo
         for _ in 0..entries {
             for (row, sum) in sums.iter_mut().enumerate() {
                 let line = V::load(tile.add((*cursor.column.add(row)).into() as usize * V::WIDTH));
-                *sum = if WEIGHTED { sum.add_product(V::splat(T::narrow(*cursor.weight.add(row))), line) } else { sum.add(line) };
+                *sum = if WEIGHTED {
+                    sum.add_product(V::splat(T::narrow(*cursor.weight.add(row))), line)
+                } else {
+                    sum.add(line)
+                };
             }
             cursor.column = cursor.column.add(ROWS);
             if WEIGHTED {

@@ -32,7 +32,8 @@ pub(crate) struct Operator<'a> {
 impl<'a> Operator<'a> {
     pub fn new(adjacency: &'a Adjacency, diagonal: &[f64], projected: bool) -> Self {
         let radii = adjacency.radii();
-        let reach = |sign: f64| radii.iter().zip(diagonal).map(|(radius, d)| radius - sign * d).fold(f64::MIN, f64::max);
+        let reach =
+            |sign: f64| radii.iter().zip(diagonal).map(|(radius, d)| radius - sign * d).fold(f64::MIN, f64::max);
         let (below, above) = (reach(-1.0), reach(1.0));
         let unit = binary_unit(below.max(above));
         let diagonal = diagonal.iter().map(|d| d / unit).collect();

@@ -72,7 +72,14 @@ impl Adjacency {
         self.largest_degree
     }
 
-    pub(super) fn step_block<T: Real>(&self, step: Step, unit: f64, diagonal: &[f64], input: &Block<T>, output: &mut Block<T>) {
+    pub(super) fn step_block<T: Real>(
+        &self,
+        step: Step,
+        unit: f64,
+        diagonal: &[f64],
+        input: &Block<T>,
+        output: &mut Block<T>,
+    ) {
         self.tasks(step, unit, diagonal, input, output).into_par_iter().for_each(|task| self.instruction_set.run(task));
     }
 
@@ -80,7 +87,14 @@ impl Adjacency {
         self.tasks(step, unit, diagonal, input, output).into_par_iter().for_each(run_scalar);
     }
 
-    fn tasks<'a, T>(&'a self, step: Step, unit: f64, diagonal: &'a [f64], input: &'a [T], mut output: &'a mut [T]) -> Vec<PanelStep<'a, T>> {
+    fn tasks<'a, T>(
+        &'a self,
+        step: Step,
+        unit: f64,
+        diagonal: &'a [f64],
+        input: &'a [T],
+        mut output: &'a mut [T],
+    ) -> Vec<PanelStep<'a, T>> {
         let width = input.len() / self.graph.vertices();
         let entry_factor = step.product * (self.weight_unit / unit);
         let task = |panel: &'a Panel| {
@@ -133,7 +147,8 @@ mod tests {
         adjacency.step_block(Step { product: 0.5, input: -2.0, output: 3.0 }, 4.0, &diagonal, &input, &mut output);
         for (index, found) in output.iter().enumerate() {
             let (row, lane) = (index / T::WIDTH, index % T::WIDTH);
-            let sum: f64 = graph.edges_of(row).map(|(other, weight)| weight * input[other * T::WIDTH + lane].widen()).sum();
+            let sum: f64 =
+                graph.edges_of(row).map(|(other, weight)| weight * input[other * T::WIDTH + lane].widen()).sum();
             let own = input[index].widen();
             let expected = 0.5 * (sum / 4.0 - diagonal[row] * own) - 2.0 * own + 3.0 * before[index].widen();
             assert!((found.widen() - expected).abs() < 1e3 * T::EPSILON, "{:?}", adjacency.instruction_set);
@@ -144,9 +159,13 @@ mod tests {
     fn every_kernel_and_layout_matches_the_plain_product() {
         for (vertices, edges, tile_width) in [(900, 30_000, 384), (900, 2_000, 900), (66_000, 70_000, 66_000)] {
             let pattern = generate::random(vertices, edges, 1).unwrap();
-            let weigh = |v: usize| pattern.edges_of(v).filter(move |e| e.0 < v).map(move |(u, _)| (u, v, ((u + v) % 7) as f64 - 2.5));
+            let weigh = |v: usize| {
+                pattern.edges_of(v).filter(move |e| e.0 < v).map(move |(u, _)| (u, v, ((u + v) % 7) as f64 - 2.5))
+            };
             let weighted = Graph::from_weighted_edges(vertices, (0..vertices).flat_map(weigh)).unwrap();
-            for (graph, set) in InstructionSet::supported().into_iter().flat_map(|set| [(&pattern, set), (&weighted, set)]) {
+            for (graph, set) in
+                InstructionSet::supported().into_iter().flat_map(|set| [(&pattern, set), (&weighted, set)])
+            {
                 let adjacency = Adjacency::with_layout(graph, tile_width, set);
                 agrees_with_plain_loop::<f32>(&adjacency);
                 agrees_with_plain_loop::<f64>(&adjacency);

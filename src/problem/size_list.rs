@@ -3,6 +3,8 @@
 use std::fmt;
 use std::str::FromStr;
 
+use serde::{Deserialize, Deserializer, Serialize, Serializer, de};
+
 use super::Sizes;
 use crate::error::{Error, Result, require};
 
@@ -57,6 +59,20 @@ impl fmt::Display for Amount {
             Measure::Count(count) => write!(out, "{count}"),
             Measure::Share(parts) => write!(out, "{}%", parts as f64 / PARTS_PER_PERCENT as f64),
         }
+    }
+}
+
+impl Serialize for Amount {
+    fn serialize<S: Serializer>(&self, out: S) -> Result<S::Ok, S::Error> {
+        out.collect_str(self)
+    }
+}
+
+/// A whole number, or a string as on the command line.
+impl<'de> Deserialize<'de> for Amount {
+    fn deserialize<D: Deserializer<'de>>(input: D) -> Result<Self, D::Error> {
+        let value = serde_json::Value::deserialize(input)?;
+        value.as_str().map_or_else(|| value.to_string().parse(), str::parse).map_err(de::Error::custom)
     }
 }
 

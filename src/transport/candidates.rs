@@ -29,7 +29,14 @@ impl<'a> Candidates<'a> {
             members[sink as usize].len() as u32 - 1
         };
         let places = sink_of.iter().zip(0..).map(join).collect();
-        Self { costs, sink_of, members, places, lists: vec![Vec::new(); costs.sinks * costs.sinks], scratch: Vec::new() }
+        Self {
+            costs,
+            sink_of,
+            members,
+            places,
+            lists: vec![Vec::new(); costs.sinks * costs.sinks],
+            scratch: Vec::new(),
+        }
     }
 
     /// The cheapest move out of `from`, which must have a member.

@@ -39,7 +39,14 @@ impl Costs {
         let (sources, sinks) = (left.nrows(), right.nrows());
         let mut values = vec![0.0; sources * sinks];
         let target = MatMut::from_row_major_slice_mut(&mut values, sources, sinks);
-        matmul(target, Accum::Replace, left, right.transpose(), -1.0, parallelism((sources * sinks * left.ncols()) as f64));
+        matmul(
+            target,
+            Accum::Replace,
+            left,
+            right.transpose(),
+            -1.0,
+            parallelism((sources * sinks * left.ncols()) as f64),
+        );
         Self { values, sinks }
     }
 
@@ -60,7 +67,8 @@ impl Costs {
     pub fn dual_value(&self, demands: &[usize], prices: &[f64]) -> f64 {
         let cheapest = (0..self.sources()).map(|source| start::cheapest(self.row(source), prices).1);
         let terms = cheapest.chain(demands.iter().zip(prices).map(|(&demand, price)| demand as f64 * price));
-        let (sum, magnitude) = terms.fold((0.0, 0.0), |(sum, magnitude), term: f64| (sum + term, magnitude + term.abs()));
+        let (sum, magnitude) =
+            terms.fold((0.0, 0.0), |(sum, magnitude), term: f64| (sum + term, magnitude + term.abs()));
         sum - ROUNDOFF * (self.sources() + self.sinks) as f64 * magnitude
     }
 }

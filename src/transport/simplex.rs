@@ -33,7 +33,8 @@ impl<'a> Simplex<'a> {
     pub fn new(costs: &'a Costs, flow: Vec<u32>) -> Self {
         let sinks = costs.sinks;
         let (candidates, links) = (Candidates::new(costs, flow), vec![Link { parent: 0, source: 0, rise: 0.0 }; sinks]);
-        let mut simplex = Self { costs, candidates, links, prices: vec![0.0; sinks], priced: vec![true; sinks], path: Vec::new() };
+        let mut simplex =
+            Self { costs, candidates, links, prices: vec![0.0; sinks], priced: vec![true; sinks], path: Vec::new() };
         for sink in 1..sinks {
             let source = simplex.candidates.best(sink, 0).source;
             simplex.hang(sink, 0, source);

@@ -30,7 +30,8 @@ pub(super) fn prices(costs: &Costs, demands: &[usize], warm: Option<&[f64]>, con
     let mean = |term: &dyn Fn(&[f64]) -> f64| sample.iter().map(|row| term(row)).sum::<f64>() / sample.len() as f64;
     let means: Vec<f64> = (0..sinks).map(|sink| mean(&|row| row[sink])).collect();
     let first_step = if warm.is_some() { 0.02 } else { 0.3 };
-    let mut steps: Vec<f64> = (0..sinks).map(|sink| first_step * mean(&|row| (row[sink] - means[sink]).abs())).collect();
+    let mut steps: Vec<f64> =
+        (0..sinks).map(|sink| first_step * mean(&|row| (row[sink] - means[sink]).abs())).collect();
     let mut prices = warm.map_or(means, <[f64]>::to_vec);
     let mut last_shortfalls = vec![0.0; sinks];
     let mut best = (f64::INFINITY, prices.clone());
@@ -38,7 +39,8 @@ pub(super) fn prices(costs: &Costs, demands: &[usize], warm: Option<&[f64]>, con
         // The first rounds only need the rough picture, which a sample gives.
         let stride = if warm.is_none() && round < ROUNDS / 2 { (sources / sinks / 32).clamp(1, 8) } else { 1 };
         let choose = |index: usize| cheapest(costs.row(index * stride), &prices).0 as u32;
-        let choices: Vec<u32> = (0..sources / stride).into_par_iter().with_min_len(1 + 32_768 / sinks).map(choose).collect();
+        let choices: Vec<u32> =
+            (0..sources / stride).into_par_iter().with_min_len(1 + 32_768 / sinks).map(choose).collect();
         let mut shortfalls: Vec<f64> = demands.iter().map(|&demand| demand as f64).collect();
         choices.iter().for_each(|&sink| shortfalls[sink as usize] -= stride as f64);
         let imbalance: f64 = shortfalls.iter().map(|shortfall| shortfall.abs()).sum();

@@ -5,7 +5,8 @@ use rand::Rng;
 use super::*;
 
 fn cost_of(costs: &Costs, demands: &[usize], solution: &Solution) -> f64 {
-    let filled: Vec<usize> = (0..demands.len()).map(|sink| solution.sinks.iter().filter(|&&s| s as usize == sink).count()).collect();
+    let filled: Vec<usize> =
+        (0..demands.len()).map(|sink| solution.sinks.iter().filter(|&&s| s as usize == sink).count()).collect();
     assert_eq!(filled, demands);
     solution.sinks.iter().enumerate().map(|(source, &sink)| costs.row(source)[sink as usize]).sum()
 }
@@ -15,9 +16,11 @@ fn duals_prove_optimality_even_with_many_ties() {
     let control = Control::new();
     for seed in 0..300 {
         let mut random = control.random("test", seed);
-        let (sinks, largest, levels) = (random.random_range(2..25), [1, 4, 90][seed as usize % 3], [1, 3, 1 << 30][seed as usize / 3 % 3]);
+        let (sinks, largest, levels) =
+            (random.random_range(2..25), [1, 4, 90][seed as usize % 3], [1, 3, 1 << 30][seed as usize / 3 % 3]);
         let demands: Vec<usize> = (0..sinks).map(|_| random.random_range(1..=largest)).collect();
-        let values = (0..sinks * demands.iter().sum::<usize>()).map(|_| f64::from(random.random_range(0..levels)) / f64::from(levels));
+        let values = (0..sinks * demands.iter().sum::<usize>())
+            .map(|_| f64::from(random.random_range(0..levels)) / f64::from(levels));
         let costs = Costs { values: values.collect(), sinks };
         let poor_prices: Vec<f64> = (0..sinks).map(|_| random.random_range(-9.0..9.0)).collect();
         for warm in [None, Some(&poor_prices[..])] {

@@ -1,8 +1,8 @@
 //! What every command shares: the global flags, the run's control, and the two output streams.
 
 use std::io::{self, IsTerminal, Write};
-use std::num::NonZeroUsize;
 use std::path::Path;
+use std::sync::Arc;
 use std::time::Duration;
 
 use cutbound::formats::{self, Loaded, ReadOptions};
@@ -11,21 +11,27 @@ use serde::Serialize;
 use tracing_subscriber::EnvFilter;
 use tracing_subscriber::fmt::format::FmtSpan;
 
+use crate::bars::Bars;
+use crate::signals;
+
+/// Reading may run this long past the time limit, since a graph that is read always gives a valid answer.
+const READING_GRACE: Duration = Duration::from_millis(800);
+
 #[derive(clap::Args)]
 #[command(next_help_heading = "Global options")]
 pub struct Flags {
     /// Print one JSON object instead of a summary.
     #[arg(long, global = true)]
     json: bool,
-    /// Print no notices.
+    /// Print no notices and no progress.
     #[arg(short, long, global = true)]
     quiet: bool,
     /// Log each phase; repeat for more detail.
     #[arg(short, long, global = true, action = clap::ArgAction::Count)]
     verbose: u8,
     /// The number of threads [default: all the cores that the process may use].
-    #[arg(long, global = true, value_name = "N")]
-    threads: Option<NonZeroUsize>,
+    #[arg(long, global = true, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=1024))]
+    threads: Option<u16>,
     /// The seed of every random choice.
     #[arg(long, global = true, value_name = "S", default_value_t = 1)]
     seed: u64,
@@ -41,6 +47,8 @@ fn seconds(text: &str) -> Result<Duration, &'static str> {
 
 pub struct Context {
     pub control: Control,
+    reading: Control,
+    bars: Arc<Bars>,
     flags: Flags,
 }
 
@@ -48,24 +56,42 @@ impl Context {
     pub fn new(flags: Flags) -> Self {
         start_logging(flags.verbose);
         let mut control = Control::new().with_seed(flags.seed);
+        signals::watch(control.clone());
         if let Some(threads) = flags.threads {
-            control = control.with_threads(threads.get());
+            control = control.with_threads(threads.into());
+            // Building and counting outside a solve use the global pool. This fails only if it is already there.
+            _ = rayon::ThreadPoolBuilder::new().num_threads(threads.into()).build_global();
         }
-        if let Some(limit) = flags.time_limit {
-            control = control.with_time_limit(limit);
+        let bars = Arc::new(Bars::default());
+        if !flags.quiet && flags.verbose == 0 && io::stderr().is_terminal() {
+            control = control.with_progress(bars.clone());
         }
-        Self { control, flags }
+        let limited = |grace| match flags.time_limit {
+            Some(limit) => control.clone().with_time_limit(limit.saturating_add(grace)),
+            None => control.clone(),
+        };
+        Self { control: limited(Duration::ZERO), reading: limited(READING_GRACE), bars, flags }
+    }
+
+    pub fn seed(&self) -> u64 {
+        self.flags.seed
+    }
+
+    pub fn clear_progress(&self) {
+        self.bars.clear();
     }
 
     pub fn notice(&self, notice: &str) {
         if !self.flags.quiet {
+            self.clear_progress();
             _ = writeln!(io::stderr(), "note: {notice}");
         }
     }
 
     /// Reads a graph and prints its notices.
     pub fn load(&self, path: &Path, options: &ReadOptions) -> Result<Loaded> {
-        let loaded = formats::read_graph(path, options, &self.control)?;
+        let loaded = formats::read_graph(path, options, &self.reading)?;
+        signals::be_patient();
         loaded.notices.iter().for_each(|notice| self.notice(notice));
         Ok(loaded)
     }
@@ -78,6 +104,7 @@ impl Context {
             #[serde(flatten)]
             result: T,
         }
+        self.clear_progress();
         let text = match self.flags.json {
             true => serde_json::to_string(&Versioned { schema: 1, result: json }).map_err(io::Error::from),
             false => Ok(summary()),
@@ -94,7 +121,9 @@ impl Context {
 fn start_logging(verbosity: u8) {
     let level = ["warn", "info", "debug", "trace"][usize::from(verbosity.min(3))];
     tracing_subscriber::fmt()
-        .with_env_filter(EnvFilter::try_from_default_env().unwrap_or_else(|_| EnvFilter::new(level)))
+        .with_env_filter(
+            EnvFilter::try_from_default_env().unwrap_or_else(|_| EnvFilter::new(format!("warn,cutbound={level}"))),
+        )
         .with_span_events(FmtSpan::CLOSE)
         .with_ansi(io::stderr().is_terminal())
         .with_writer(io::stderr)

@@ -1,8 +1,11 @@
 //! The `cutbound` command.
 
+mod bars;
 mod commands;
 mod context;
 mod output;
+mod plot;
+mod signals;
 
 use std::io::{self, Write};
 use std::process::ExitCode;
@@ -24,8 +27,11 @@ struct Cli {
 
 fn main() -> ExitCode {
     let cli = Cli::parse();
-    match cli.command.run(&Context::new(cli.flags)) {
-        Ok(()) => ExitCode::SUCCESS,
+    let context = Context::new(cli.flags);
+    let outcome = cli.command.run(&context);
+    context.clear_progress();
+    match outcome {
+        Ok(()) => ExitCode::from(signals::exit_status().unwrap_or(0)),
         Err(error) => {
             _ = writeln!(io::stderr(), "error: {error}");
             ExitCode::from(if error.is_bad_input() { 2 } else { 1 })

@@ -1,5 +1,7 @@
 //! The shape of what is printed.
 
+use cutbound::{Assurance, GraphSummary};
+
 /// Labels and values, a pair on each line, with the values aligned.
 pub fn table(rows: &[(&str, String)]) -> String {
     let width = rows.iter().map(|(label, _)| label.chars().count()).max().unwrap_or(0);
@@ -9,4 +11,48 @@ pub fn table(rows: &[(&str, String)]) -> String {
 /// A cut as JSON: an integer where it is whole.
 pub fn number(value: f64) -> serde_json::Value {
     if value.fract() == 0.0 && value.abs() < 9e15 { (value as i64).into() } else { value.into() }
+}
+
+/// Rows of cells in aligned columns: the first to the left, and the numbers after it to the right.
+pub fn columns(rows: &[Vec<String>]) -> String {
+    let width = |column: usize| {
+        rows.iter().filter_map(|row| row.get(column)).map(|cell| cell.chars().count()).max().unwrap_or(0)
+    };
+    let widths: Vec<usize> = (0..rows.first().map_or(0, Vec::len)).map(width).collect();
+    let cell = |(column, (cell, &width)): (usize, (&String, &usize))| {
+        if column == 0 { format!("{cell:width$}") } else { format!("  {cell:>width$}") }
+    };
+    rows.iter()
+        .map(|row| row.iter().zip(&widths).enumerate().map(cell).collect::<String>().trim_end().to_owned() + "\n")
+        .collect()
+}
+
+/// A lower bound to about six figures, rounded down so that what is shown is a bound too.
+pub fn rounded_down(value: f64) -> String {
+    if !(1e-4..1e15).contains(&value.abs()) && value != 0.0 {
+        return format!("{:.5e}", value - 1e-5 * value.abs());
+    }
+    let decimals = if value.fract() == 0.0 { 0 } else { (5 - value.abs().log10().floor() as i32).max(1) };
+    format!("{:.*}", decimals as usize, (value * 10_f64.powi(decimals)).floor() / 10_f64.powi(decimals))
+}
+
+/// A cut: exact where it is whole, and to twelve figures otherwise.
+pub fn cut(value: f64) -> String {
+    number(format!("{value:.11e}").parse().ok().filter(|_| value.fract() != 0.0).unwrap_or(value)).to_string()
+}
+
+pub fn graph_size(graph: GraphSummary) -> String {
+    format!("{} vertices, {} edges", graph.vertices, graph.edges)
+}
+
+pub fn assurance(assurance: Assurance) -> String {
+    match assurance {
+        Assurance::Probabilistic { failure_probability, .. } => format!("risk < {failure_probability:.0e}"),
+        _ => "proved".to_owned(),
+    }
+}
+
+/// The line that ends the summary of a run that was stopped.
+pub fn early_stop(complete: bool) -> &'static str {
+    if complete { "" } else { "Stopped early. These bounds hold, and a full run may give better ones.\n" }
 }

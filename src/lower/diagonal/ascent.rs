@@ -26,7 +26,11 @@ impl Ascent {
     }
 
     /// Climbs until `evaluate` declines or progress ends. With no history, the first step aims to gain `hope`.
-    pub fn climb(&mut self, hope: f64, mut evaluate: impl FnMut(&[f64]) -> Result<Option<Point>, Stopped>) -> Result<(), Stopped> {
+    pub fn climb(
+        &mut self,
+        hope: f64,
+        mut evaluate: impl FnMut(&[f64]) -> Result<Option<Point>, Stopped>,
+    ) -> Result<(), Stopped> {
         let mut failures = 0;
         let Some(mut here) = evaluate(&self.position)? else { return Ok(()) };
         while failures < 3 {
@@ -68,7 +72,8 @@ impl Ascent {
 
     /// The two-loop recursion.
     fn direction(&self, gradient: &[f64], hope: f64) -> Vec<f64> {
-        let weighted_square = |vector: &[f64]| vector.iter().zip(&self.metric).map(|(entry, weight)| entry * entry * weight).sum::<f64>();
+        let weighted_square =
+            |vector: &[f64]| vector.iter().zip(&self.metric).map(|(entry, weight)| entry * entry * weight).sum::<f64>();
         let mut direction = gradient.to_vec();
         let mut shares = Vec::new();
         for (step, fall) in &self.history {
@@ -76,7 +81,10 @@ impl Ascent {
             add_multiple(&mut direction, -share, fall);
             shares.push(share);
         }
-        let scale = self.history.front().map_or_else(|| hope / weighted_square(gradient), |(step, fall)| dot(step, fall) / weighted_square(fall));
+        let scale = self
+            .history
+            .front()
+            .map_or_else(|| hope / weighted_square(gradient), |(step, fall)| dot(step, fall) / weighted_square(fall));
         direction.iter_mut().zip(&self.metric).for_each(|(entry, weight)| *entry *= scale * weight);
         for ((step, fall), share) in self.history.iter().zip(shares).rev() {
             let correction = share - dot(fall, &direction) / dot(step, fall);

@@ -29,7 +29,8 @@ pub(super) fn bound(context: &Context<'_>) -> Result<Relaxation> {
 pub(crate) fn best(context: &Context<'_>) -> Result<Vec<f64>> {
     let pairing = spectral::pairing(context, true)?;
     let mut landscape = Landscape::new(context, &pairing);
-    let (mut start, degrees) = (Shift::None.diagonal(context.problem.graph), Shift::Degrees.diagonal(context.problem.graph));
+    let (mut start, degrees) =
+        (Shift::None.diagonal(context.problem.graph), Shift::Degrees.diagonal(context.problem.graph));
     let from_laplacian = landscape.evaluate(&degrees, 0.0, 12)?.value;
     if landscape.evaluate(&start, 0.0, 12)?.value < from_laplacian {
         start = degrees;
@@ -40,7 +41,9 @@ pub(crate) fn best(context: &Context<'_>) -> Result<Vec<f64>> {
     let mut ascent = Ascent::new(start, metric);
     for (stage, share) in STAGES.into_iter().enumerate() {
         let allowance = context.effort * (stage + 1) as f64 / STAGES.len() as f64;
-        let gap = (context.upper - landscape.best.0).max(0.01 * context.upper.abs()).max(0.1 * context.problem.graph.typical_weight());
+        let gap = (context.upper - landscape.best.0)
+            .max(0.01 * context.upper.abs())
+            .max(0.1 * context.problem.graph.typical_weight());
         ascent.climb(share * gap, |diagonal| {
             let spent = (landscape.evaluations / EVALUATIONS).max(landscape.tracker.work / WORK);
             context.control.report("diagonal", (100.0 * spent / context.effort).min(100.0) as u64, Some(100));
@@ -69,7 +72,8 @@ impl<'a> Landscape<'a> {
     fn new(context: &'a Context<'a>, pairing: &Pairing) -> Self {
         let (problem, vertices) = (context.problem, context.problem.graph.vertices());
         let offset = 0.5 * problem.objective.separated_pairs(problem.sizes) / vertices as f64;
-        let level = |(entry, count): (usize, usize)| std::iter::repeat_n((offset - entry as f64) / vertices as f64, count);
+        let level =
+            |(entry, count): (usize, usize)| std::iter::repeat_n((offset - entry as f64) / vertices as f64, count);
         Self {
             context,
             tracker: Tracker::new(vertices, pairing.wanted(), context.control),
@@ -94,8 +98,11 @@ impl<'a> Landscape<'a> {
             let term = soft_largest_product(&estimate.values, weights, blur / dot(weights, weights));
             (exact, point.value) = (exact - term.exact, point.value - term.value);
             // An eigenvalue of Ĝ falls by pⱼ² as dⱼ rises.
-            for (column, &share) in term.gradient.iter().enumerate().filter(|(_, share)| share.abs() > 1e-9 * weights[0]) {
-                let squares: Vec<f64> = estimate.vectors.col_as_slice(column).iter().map(|entry| entry * entry).collect();
+            for (column, &share) in
+                term.gradient.iter().enumerate().filter(|(_, share)| share.abs() > 1e-9 * weights[0])
+            {
+                let squares: Vec<f64> =
+                    estimate.vectors.col_as_slice(column).iter().map(|entry| entry * entry).collect();
                 add_multiple(&mut point.gradient, [share, -share][end], &squares);
             }
         }

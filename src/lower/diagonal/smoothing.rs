@@ -20,7 +20,11 @@ pub(super) fn soft_largest_product(values: &[f64], weights: &[f64], softness: f6
         let mut pool = (1.0, values[index], weight(rank));
         while let Some(before) = pools.pop_if(|before| before.1 - pool.1 < softness * (before.2 - pool.2)) {
             let count = before.0 + pool.0;
-            pool = (count, (before.0 * before.1 + pool.0 * pool.1) / count, (before.0 * before.2 + pool.0 * pool.2) / count);
+            pool = (
+                count,
+                (before.0 * before.1 + pool.0 * pool.1) / count,
+                (before.0 * before.2 + pool.0 * pool.2) / count,
+            );
         }
         pools.push(pool);
     }

@@ -22,9 +22,17 @@ pub(super) struct Lengths {
 
 impl Lengths {
     pub fn new(count: usize, capacities: Vec<f32>, mass: f64, random: &mut Random) -> Self {
-        let total_capacity = if capacities.is_empty() { count as f64 } else { capacities.iter().copied().map(f64::from).sum() };
+        let total_capacity =
+            if capacities.is_empty() { count as f64 } else { capacities.iter().copied().map(f64::from).sum() };
         let values = (0..count).map(|_| random.random_range(0.8..1.2)).collect();
-        let mut lengths = Self { values, capacities, mass, sum: 0.0, scale: (mass / total_capacity.max(1e-30)) as f32, total_capacity };
+        let mut lengths = Self {
+            values,
+            capacities,
+            mass,
+            sum: 0.0,
+            scale: (mass / total_capacity.max(1e-30)) as f32,
+            total_capacity,
+        };
         lengths.tidy();
         lengths
     }

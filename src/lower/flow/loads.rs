@@ -28,7 +28,13 @@ impl Tally {
     pub fn summarise(&self, network: &Network, sources: usize, passes: usize) -> Loads {
         let mut vertices = self.vertices.clone();
         vertices.sort_unstable_by(|a, b| b.cmp(a));
-        let mut edges: Vec<(f64, f64)> = self.edges.iter().zip(&network.capacities).map(|(&load, &weight)| (load as f64, weight)).filter(|edge| edge.0 > 0.0).collect();
+        let mut edges: Vec<(f64, f64)> = self
+            .edges
+            .iter()
+            .zip(&network.capacities)
+            .map(|(&load, &weight)| (load as f64, weight))
+            .filter(|edge| edge.0 > 0.0)
+            .collect();
         edges.sort_unstable_by(|a, b| (a.1 / a.0).total_cmp(&(b.1 / b.0)));
         let mut loads = Loads { sources, passes, excused: vec![self.unrouted.into()], edges };
         for load in vertices {

@@ -23,12 +23,15 @@ impl Network {
         components.iter().flatten().zip(0..).for_each(|(&vertex, number)| numbers[vertex as usize] = number);
         let mut offsets = vec![0];
         for &vertex in components.iter().flatten() {
-            offsets.push(offsets[offsets.len() - 1] + graph.edges_of(vertex as usize).filter(|edge| edge.1 > 0.0).count());
+            offsets
+                .push(offsets[offsets.len() - 1] + graph.edges_of(vertex as usize).filter(|edge| edge.1 > 0.0).count());
         }
         let (mut arcs, mut free) = (vec![(0, 0); offsets[graph.vertices()]], offsets.clone());
         let mut capacities = Vec::new();
         for (&vertex, tail) in components.iter().flatten().zip(0_u32..) {
-            for (other, weight) in graph.edges_of(vertex as usize).filter(|&(other, weight)| weight > 0.0 && numbers[other] > tail) {
+            for (other, weight) in
+                graph.edges_of(vertex as usize).filter(|&(other, weight)| weight > 0.0 && numbers[other] > tail)
+            {
                 for (from, to) in [(tail, numbers[other]), (numbers[other], tail)] {
                     arcs[free[from as usize]] = (to, capacities.len() as u32);
                     free[from as usize] += 1;
@@ -83,7 +86,8 @@ impl Tree {
             }
             self.order.push(vertex);
             self.total_length += f64::from((distance - vertex_lengths.of(vertex)).max(0.0));
-            for &(other, edge) in &network.arcs[network.offsets[vertex as usize]..network.offsets[vertex as usize + 1]] {
+            for &(other, edge) in &network.arcs[network.offsets[vertex as usize]..network.offsets[vertex as usize + 1]]
+            {
                 let offer = distance + vertex_lengths.of(other) + edge_lengths.map_or(0.0, |lengths| lengths.of(edge));
                 if offer < self.distances[other as usize] {
                     self.distances[other as usize] = offer;

@@ -44,13 +44,15 @@ pub(crate) fn route(graph: &Graph, aim: &Aim<'_>, effort: f64, control: &Control
     let mut best = (f64::MIN, Tally::new(&network).summarise(&network, 0, 0));
     // A source helps only if it is separated from more vertices than it cannot reach.
     let demand = (aim.demand)(aim.removed);
-    let helpful = network.component_sizes.iter().filter(|&&size| (graph.vertices() - size) as f64 <= demand).sum::<usize>();
+    let helpful =
+        network.component_sizes.iter().filter(|&&size| (graph.vertices() - size) as f64 <= demand).sum::<usize>();
     let mut sources: Vec<u32> = (0..helpful as u32).collect();
     let mut random = control.random("sources", 0);
     sources.shuffle(&mut random);
 
     // The first trees only shape the lengths, and are not counted.
-    let warm_up: Vec<u32> = sources.iter().rev().copied().cycle().take((router.budget / 5).min(sources.len().max(500))).collect();
+    let warm_up: Vec<u32> =
+        sources.iter().rev().copied().cycle().take((router.budget / 5).min(sources.len().max(500))).collect();
     router.send(&warm_up, None);
     sources.truncate(router.budget - router.sent);
     let (mut tally, mut passes) = (Tally::new(&network), 0_usize);
@@ -62,7 +64,13 @@ pub(crate) fn route(graph: &Graph, aim: &Aim<'_>, effort: f64, control: &Control
         if sent == sources.len() || passes == 1 {
             let loads = tally.summarise(&network, sent, passes);
             let score = (aim.score)(&loads);
-            tracing::trace!(pass, passes, score, vertex_mass = router.vertices.mass, edge_mass = router.edges.as_ref().map(|lengths| lengths.mass));
+            tracing::trace!(
+                pass,
+                passes,
+                score,
+                vertex_mass = router.vertices.mass,
+                edge_mass = router.edges.as_ref().map(|lengths| lengths.mass)
+            );
             if score > best.0 {
                 best = (score, loads);
             }
@@ -95,17 +103,30 @@ impl<'a> Router<'a> {
         let (mut random, typical) = (control.random("lengths", 0), graph.typical_weight());
         let scaled = network.capacities.iter().map(|capacity| (capacity / typical).max(1e-9) as f32);
         let capacities = if graph.is_weighted() { scaled.collect() } else { Vec::new() };
-        let edges = aim.cut.map(|cut| Lengths::new(network.capacities.len(), capacities, (cut / typical).max(1.0), &mut random));
+        let edges = aim
+            .cut
+            .map(|cut| Lengths::new(network.capacities.len(), capacities, (cut / typical).max(1.0), &mut random));
         let vertices = Lengths::new(network.vertices(), Vec::new(), aim.removed, &mut random);
         let batch = if network.vertices() < 200 { 1 } else { (2 * rayon::current_num_threads()).min(16) };
-        Self { network, aim, vertices, edges, trees: (0..batch).map(|_| Tree::default()).collect(), sent: 0, budget, control }
+        Self {
+            network,
+            aim,
+            vertices,
+            edges,
+            trees: (0..batch).map(|_| Tree::default()).collect(),
+            sent: 0,
+            budget,
+            control,
+        }
     }
 
     /// Routes from each source in turn, and returns how many were done before the run stopped.
     fn send(&mut self, sources: &[u32], mut tally: Option<&mut Tally>) -> usize {
         let (first, mut trees) = (self.sent, std::mem::take(&mut self.trees));
         for batch in sources.chunks(trees.len()).take_while(|_| !self.control.is_stopped()) {
-            let grow = |(tree, &source): (&mut Tree, &u32)| tree.grow(self.network, source, &self.vertices, self.edges.as_ref());
+            let grow = |(tree, &source): (&mut Tree, &u32)| {
+                tree.grow(self.network, source, &self.vertices, self.edges.as_ref())
+            };
             trees.par_iter_mut().zip(batch).for_each(grow);
             for tree in &trees[..batch.len()] {
                 tally.iter_mut().for_each(|tally| tally.add(tree));
@@ -126,10 +147,15 @@ impl<'a> Router<'a> {
         let k: f64 = std::env::var("K").map_or(1.0, |k| k.parse().unwrap());
         let rate = ((k * (bottleneck / self.sent as f64).sqrt()).min(0.7) / demand) as f32;
         self.vertices.raise(rate, tree.reached().map(|(vertex, branch)| (vertex, branch.load - 1)));
-        self.edges.iter_mut().for_each(|lengths| lengths.raise(rate, tree.reached().map(|(_, branch)| (branch.edge, branch.load))));
+        self.edges
+            .iter_mut()
+            .for_each(|lengths| lengths.raise(rate, tree.reached().map(|(_, branch)| (branch.edge, branch.load))));
         // The lengths are a fractional cut when a source's paths add up to its demand, which sets the unknown mass.
         let shortfall = (1.0 - tree.total_length / demand).clamp(-1.0, 1.0);
-        self.edges.as_mut().unwrap_or(&mut self.vertices).adjust_mass(1.0 + shortfall * 0.3 / (self.sent as f64 + 20.0).sqrt());
+        self.edges
+            .as_mut()
+            .unwrap_or(&mut self.vertices)
+            .adjust_mass(1.0 + shortfall * 0.3 / (self.sent as f64 + 20.0).sqrt());
         if self.sent % 16 == 0 {
             self.vertices.tidy();
             self.edges.iter_mut().for_each(Lengths::tidy);

@@ -19,14 +19,19 @@ impl Cone {
     /// Unless it must be `exact`, the projection is sought in a small Krylov space around the last one.
     /// That can slow the splitting, but no bound depends on it.
     pub fn project(&mut self, face: &Face, matrix: &Mat<f64>, exact: bool) -> Mat<f64> {
-        let times = |columns: &Mat<f64>| face.reduce_columns(product(matrix.as_ref(), face.lift_columns(columns.as_ref()).as_ref()).as_ref());
+        let times = |columns: &Mat<f64>| {
+            face.reduce_columns(product(matrix.as_ref(), face.lift_columns(columns.as_ref()).as_ref()).as_ref())
+        };
         let mut eigen = match self.leading.take().filter(|leading| !exact && 6 * leading.ncols() <= face.order()) {
             None => Eigen::of(face.reduce(matrix).as_ref()),
             Some(leading) => {
                 let once = times(&leading);
                 let twice = times(&once);
                 let (width, pieces) = (leading.ncols(), [leading, once, twice]);
-                let basis = Mat::from_fn(face.order(), 3 * width, |row, column| pieces[column / width][(row, column % width)]).qr().compute_thin_Q();
+                let basis =
+                    Mat::from_fn(face.order(), 3 * width, |row, column| pieces[column / width][(row, column % width)])
+                        .qr()
+                        .compute_thin_Q();
                 let small = Eigen::of(product(basis.transpose(), times(&basis).as_ref()).as_ref());
                 Eigen { vectors: product(basis.as_ref(), small.vectors.as_ref()), values: small.values }
             }

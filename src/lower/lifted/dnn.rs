@@ -34,13 +34,22 @@ pub(in crate::lower) fn bound(context: &Context<'_>, most_iterations: usize) -> 
         let Ok((advanced, status)) = control.abandonable(10.0 * count as f64 * cube, move || {
             let status = splitting.round(count, || stop.is_stopped());
             (splitting, status)
-        }) else { break };
+        }) else {
+            break;
+        };
         splitting = advanced;
         done += count;
         work += cube * (1.0 + count as f64 * (6.0 * splitting.cone.width() as f64 / face.order() as f64).min(1.0));
         let value = best.map_or(status.dual, |best| best.max(status.dual));
         (best, points) = (Some(value), face.points(&splitting.lifted, 20));
-        tracing::trace!(done, value, status.primal, status.infeasibility, splitting.penalty, width = splitting.cone.width());
+        tracing::trace!(
+            done,
+            value,
+            status.primal,
+            status.infeasibility,
+            splitting.penalty,
+            width = splitting.cone.width()
+        );
         let tolerance = RELATIVE_GAP * (value.abs() + face.unit);
         let converged = (status.primal - value).abs() <= tolerance && status.infeasibility <= 10.0 * RELATIVE_GAP;
         if converged || context.upper - value <= tolerance || value > context.enough {
@@ -74,7 +83,15 @@ impl Splitting {
     fn new(face: Arc<Face>) -> Self {
         let zeros = Mat::zeros(face.lifted_order(), face.lifted_order());
         let penalty = std::env::var("BETA").map_or(1.0, |b| b.parse().unwrap());
-        Self { cost: face.cost(&[]), fixed: face.fixed_entries(), lifted: zeros.clone(), multiplier: zeros, penalty, cone: Cone::default(), face }
+        Self {
+            cost: face.cost(&[]),
+            fixed: face.fixed_entries(),
+            lifted: zeros.clone(),
+            multiplier: zeros,
+            penalty,
+            cone: Cone::default(),
+            face,
+        }
     }
 
     fn round(&mut self, iterations: usize, is_stopped: impl Fn() -> bool) -> Status {
@@ -82,15 +99,19 @@ impl Splitting {
         let mut scratch = self.lifted.clone();
         for iteration in (0..iterations).take_while(|_| !is_stopped()) {
             let (penalty, step) = (self.penalty, RELAXATION * self.penalty);
-            zip!(&mut scratch, &self.lifted, &self.multiplier).for_each(|unzip!(sum, y, multiplier)| *sum = *y + *multiplier / penalty);
+            zip!(&mut scratch, &self.lifted, &self.multiplier)
+                .for_each(|unzip!(sum, y, multiplier)| *sum = *y + *multiplier / penalty);
             let on_face = self.cone.project(&self.face, &scratch, iteration == 0);
             std::mem::swap(&mut scratch, &mut self.lifted);
-            zip!(&mut self.lifted, &mut self.multiplier, &scratch, &on_face, &self.cost).for_each(|unzip!(y, multiplier, old, on_face, cost)| {
-                *multiplier += step * (*old - *on_face);
-                *y = (*on_face - (*cost + *multiplier) / penalty).clamp(0.0, 1.0);
-            });
+            zip!(&mut self.lifted, &mut self.multiplier, &scratch, &on_face, &self.cost).for_each(
+                |unzip!(y, multiplier, old, on_face, cost)| {
+                    *multiplier += step * (*old - *on_face);
+                    *y = (*on_face - (*cost + *multiplier) / penalty).clamp(0.0, 1.0);
+                },
+            );
             fix(&mut self.lifted, &self.fixed, 1.0);
-            zip!(&mut self.multiplier, &self.lifted, &on_face).for_each(|unzip!(multiplier, y, on_face)| *multiplier += step * (*y - *on_face));
+            zip!(&mut self.multiplier, &self.lifted, &on_face)
+                .for_each(|unzip!(multiplier, y, on_face)| *multiplier += step * (*y - *on_face));
             if iteration + 1 == iterations {
                 (infeasibility, movement) = ((&self.lifted - &on_face).norm_l2(), (&self.lifted - &scratch).norm_l2());
             }
@@ -98,7 +119,8 @@ impl Splitting {
         // The penalty is steered so that neither residual lags far behind the other.
         let ratio: f64 = std::env::var("RATIO").map_or(1.0, |b| b.parse().unwrap());
         if iterations == ROUND && infeasibility > 0.0 && ratio > 0.0 {
-            self.penalty = (self.penalty * (ratio * infeasibility / movement).powf(0.25).clamp(0.7, 1.4)).clamp(1e-3, 1e3);
+            self.penalty =
+                (self.penalty * (ratio * infeasibility / movement).powf(0.25).clamp(0.7, 1.4)).clamp(1e-3, 1e3);
         }
         let primal = self.face.unit * inner(&self.cost, &self.lifted);
         Status { dual: self.dual_value(), primal, infeasibility: infeasibility / self.face.trace() }
@@ -108,10 +130,12 @@ impl Splitting {
     fn dual_value(&self) -> f64 {
         let order = self.multiplier.nrows();
         let multiplier = Mat::from_fn(order, order, |row, column| self.multiplier[(row.max(column), row.min(column))]);
-        let mut gains = Mat::from_fn(order, order, |row, column| (self.cost[(row, column)] + multiplier[(row, column)]).min(0.0));
+        let mut gains =
+            Mat::from_fn(order, order, |row, column| (self.cost[(row, column)] + multiplier[(row, column)]).min(0.0));
         fix(&mut gains, &self.fixed, 0.0);
         let (corner, losses) = (multiplier[(0, 0)], gains.norm_l1());
-        let eigenvalue_term = self.face.trace() * (largest_eigenvalue_ceiling(&self.face.reduce(&multiplier)) + self.face.reduction_error(&multiplier));
+        let eigenvalue_term = self.face.trace()
+            * (largest_eigenvalue_ceiling(&self.face.reduce(&multiplier)) + self.face.reduction_error(&multiplier));
         let rounding = ROUNDOFF * (order * order) as f64 * (corner.abs() + losses + eigenvalue_term.abs());
         (self.face.unit * (corner - losses - eigenvalue_term - rounding)).max(f64::MIN)
     }

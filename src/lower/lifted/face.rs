@@ -48,7 +48,8 @@ impl Face {
     /// The entries of Y that are fixed: (0, 0) at 1, and then the gangster entries of (9.2) at 0.
     pub fn fixed_entries(&self) -> Vec<(usize, usize)> {
         let pairs = (0..self.sizes.len()).flat_map(|b| (0..b).map(move |a| (a, b)));
-        let gangster = pairs.flat_map(|(a, b)| (0..self.vertices).map(move |vertex| (self.index(a, vertex), self.index(b, vertex))));
+        let gangster = pairs
+            .flat_map(|(a, b)| (0..self.vertices).map(move |vertex| (self.index(a, vertex), self.index(b, vertex))));
         std::iter::once((0, 0)).chain(gangster).collect()
     }
 
@@ -92,10 +93,14 @@ impl Face {
         let (vertices, sets) = (self.vertices, self.sizes.len());
         map_columns(columns, self.order(), |lifted, reduced| {
             let blocks = lifted[1..].chunks_exact(vertices);
-            let weighted: f64 = blocks.clone().zip(&self.sizes).map(|(block, size)| size * block.iter().sum::<f64>()).sum();
+            let weighted: f64 =
+                blocks.clone().zip(&self.sizes).map(|(block, size)| size * block.iter().sum::<f64>()).sum();
             reduced[0] = self.corner * (lifted[0] + weighted / vertices as f64);
             let ((near, far), mut shared) = (reflection(sets), vec![0.0; vertices]);
-            blocks.clone().enumerate().for_each(|(set, block)| add_multiple(&mut shared, if set + 1 < sets { near } else { far }, block));
+            blocks
+                .clone()
+                .enumerate()
+                .for_each(|(set, block)| add_multiple(&mut shared, if set + 1 < sets { near } else { far }, block));
             for (reduced, block) in reduced[1..].chunks_exact_mut(vertices - 1).zip(blocks) {
                 reduced.iter_mut().zip(block).zip(&shared).for_each(|((entry, value), shared)| *entry = value - shared);
                 let (near, far) = reflection(vertices);
@@ -126,7 +131,9 @@ impl Face {
         let first = lifted.subcols(0, 1).to_owned();
         let power = |vector: Mat<f64>, _| product(lifted.as_ref(), vector.as_ref()) / vector.norm_l2();
         let leading = (0..steps).fold(first.clone(), power);
-        let point = |vector: Mat<f64>| Mat::from_fn(self.vertices, self.sizes.len(), |vertex, set| vector[(self.index(set, vertex), 0)]);
+        let point = |vector: Mat<f64>| {
+            Mat::from_fn(self.vertices, self.sizes.len(), |vertex, set| vector[(self.index(set, vertex), 0)])
+        };
         vec![point(first), point(leading)]
     }
 }

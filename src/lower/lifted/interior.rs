@@ -62,12 +62,14 @@ impl Programme {
     /// The mean of all partitions, and multipliers that add a multiple of I to the cost.
     pub fn start(&self) -> Option<Iterate> {
         let (face, vertices) = (&self.face, self.face.vertices);
-        let covariance = Mat::from_fn(face.lifted_order(), face.lifted_order(), |row, column| match (row.checked_sub(1), column.checked_sub(1)) {
-            (Some(row), Some(column)) if row % vertices == column % vertices => {
-                let (a, b) = (face.sizes[row / vertices], face.sizes[column / vertices]);
-                (f64::from(row == column) * a - a * b / vertices as f64) / (vertices - 1) as f64
+        let covariance = Mat::from_fn(face.lifted_order(), face.lifted_order(), |row, column| {
+            match (row.checked_sub(1), column.checked_sub(1)) {
+                (Some(row), Some(column)) if row % vertices == column % vertices => {
+                    let (a, b) = (face.sizes[row / vertices], face.sizes[column / vertices]);
+                    (f64::from(row == column) * a - a * b / vertices as f64) / (vertices - 1) as f64
+                }
+                _ => 0.0,
             }
-            _ => 0.0,
         });
         let mut primal = face.reduce(&covariance);
         primal.row_mut(0).fill(0.0);
@@ -85,26 +87,40 @@ impl Programme {
         let (primal, dual) = (&iterate.primal, &iterate.dual);
         let inverse = dual.factor.inverse();
         let (lifted_primal, lifted_inverse) = (self.face.lift(primal), self.face.lift(&inverse));
-        let schur = [0.0, 1e-12, 1e-8].into_iter().find_map(|ridge| Cholesky::new(self.schur(&lifted_primal, &lifted_inverse, ridge)))?;
+        let schur = [0.0, 1e-12, 1e-8]
+            .into_iter()
+            .find_map(|ridge| Cholesky::new(self.schur(&lifted_primal, &lifted_inverse, ridge)))?;
         // ΔZ = pull − Z − sym(Z·ΔS·S⁻¹), and Z + ΔZ must meet the constraints.
         let direction = |pull: Option<Mat<f64>>| {
             let lifted = pull.as_ref().map(|pull| self.face.lift(pull));
-            let right = self.entries.iter().map(|&entry| f64::from(entry == (0, 0)) - lifted.as_ref().map_or(0.0, |lifted| lifted[entry]));
+            let right = self
+                .entries
+                .iter()
+                .map(|&entry| f64::from(entry == (0, 0)) - lifted.as_ref().map_or(0.0, |lifted| lifted[entry]));
             let multipliers = schur.solve(&right.collect::<Vec<_>>());
-            let slack = self.face.reduce(&self.subtract(Mat::zeros(self.cost.nrows(), self.cost.nrows()), &multipliers));
+            let slack =
+                self.face.reduce(&self.subtract(Mat::zeros(self.cost.nrows(), self.cost.nrows()), &multipliers));
             let relative_slack = product(slack.as_ref(), inverse.as_ref());
             let mut change = negated_symmetric_product(primal, &relative_slack);
             add_multiple(&mut change, -1.0, primal);
             pull.iter().for_each(|pull| add_multiple(&mut change, 1.0, pull));
             Direction { multipliers, slack, primal: change, relative_slack }
         };
-        let lengths = |direction: &Direction| rayon::join(|| iterate.primal_factor.longest_step(&direction.primal), || dual.factor.longest_step(&direction.slack));
+        let lengths = |direction: &Direction| {
+            rayon::join(
+                || iterate.primal_factor.longest_step(&direction.primal),
+                || dual.factor.longest_step(&direction.slack),
+            )
+        };
 
         let predictor = direction(None);
         let (primal_length, dual_length) = lengths(&predictor);
         let (a, b) = (primal_length.min(1.0), dual_length.min(1.0));
         let gap = inner(primal, &dual.slack);
-        let predicted = gap + a * inner(&predictor.primal, &dual.slack) + b * inner(primal, &predictor.slack) + a * b * inner(&predictor.primal, &predictor.slack);
+        let predicted = gap
+            + a * inner(&predictor.primal, &dual.slack)
+            + b * inner(primal, &predictor.slack)
+            + a * b * inner(&predictor.primal, &predictor.slack);
         let centring = (predicted / gap).clamp(0.0, 1.0).powf((3.0 * a.min(b).powi(2)).max(1.0));
         let mut pull = negated_symmetric_product(&predictor.primal, &predictor.relative_slack);
         add_multiple(&mut pull, centring * gap / primal.nrows() as f64, &inverse);
@@ -150,7 +166,8 @@ impl Programme {
         let mut schur = Mat::zeros(self.entries.len(), self.entries.len());
         schur.par_col_iter_mut().zip(&self.entries).enumerate().for_each(|(index, (column, &(c, d)))| {
             let (y_c, y_d, u_c, u_d) = (y.col_as_slice(c), y.col_as_slice(d), u.col_as_slice(c), u.col_as_slice(d));
-            let column = &mut column.try_as_col_major_mut().expect("matrices are stored by columns").as_slice_mut()[index..];
+            let column =
+                &mut column.try_as_col_major_mut().expect("matrices are stored by columns").as_slice_mut()[index..];
             for (element, &(a, b)) in column.iter_mut().zip(&self.entries[index..]) {
                 *element = 0.25 * (y_c[a] * u_d[b] + y_d[a] * u_c[b] + y_c[b] * u_d[a] + y_d[b] * u_c[a]);
             }

@@ -15,7 +15,11 @@ pub(in crate::lower) fn bound(context: &Context<'_>, most_iterations: usize) -> 
 }
 
 /// The value does not depend on the diagonal d, whose missing entries are 0.
-pub(in crate::lower) fn with_diagonal(context: &Context<'_>, diagonal: Vec<f64>, most_iterations: usize) -> Result<Relaxation> {
+pub(in crate::lower) fn with_diagonal(
+    context: &Context<'_>,
+    diagonal: Vec<f64>,
+    most_iterations: usize,
+) -> Result<Relaxation> {
     let (face, control) = (Face::new(&context.problem), context.control);
     let operations = 10.0 * super::order(&context.problem).powi(3) + super::constraints(&context.problem).powi(3) / 3.0;
     control.report("semidefinite programme", 0, None);
@@ -37,6 +41,7 @@ pub(in crate::lower) fn with_diagonal(context: &Context<'_>, diagonal: Vec<f64>,
             break;
         }
     }
-    let points = programme.face.points(&programme.face.lift(&iterate.primal), if control.is_stopped() { 1 } else { 60 });
+    let points =
+        programme.face.points(&programme.face.lift(&iterate.primal), if control.is_stopped() { 1 } else { 60 });
     Ok(Relaxation::proved(best, Fractional::Points(points)))
 }

@@ -41,7 +41,8 @@ impl<'a> Convex<'a> {
         if !spectrum.complete || top.vectors.ncols() < weights[TOP].len() {
             return Err(Error::Stopped);
         }
-        let lambda: Vec<f64> = weights[TOP].iter().map(|weight| -weight).chain(weights[BOTTOM].iter().copied()).collect();
+        let lambda: Vec<f64> =
+            weights[TOP].iter().map(|weight| -weight).chain(weights[BOTTOM].iter().copied()).collect();
 
         // The optimum of (4.4) with S nearest 0: from the last matched eigenvalue up, each sⱼ is as large as it may be.
         let mut s = vec![0.0; weights[TOP].len()];
@@ -54,21 +55,34 @@ impl<'a> Convex<'a> {
             control.check()?;
             t.push(lambda * top.largest_after_shifting(&s.iter().map(|s| s / lambda).collect::<Vec<_>>()));
         }
-        t.extend(weights[BOTTOM].iter().zip(&spectrum.ends[BOTTOM].enclosures).map(|(lambda, least)| lambda * least.lower));
+        t.extend(
+            weights[BOTTOM].iter().zip(&spectrum.ends[BOTTOM].enclosures).map(|(lambda, least)| lambda * least.lower),
+        );
 
-        let (operator, row_sums) = (Operator::new(&context.spectra.adjacency, &diagonal, true), RowSums::new(problem.graph, &diagonal));
+        let (operator, row_sums) =
+            (Operator::new(&context.spectra.adjacency, &diagonal, true), RowSums::new(problem.graph, &diagonal));
         let (vertices, sets) = (problem.graph.vertices() as f64, problem.sizes.len());
-        let norm = spectrum.ends.iter().map(|end| end.enclosures.first().map_or(0.0, |first| first.value.abs())).fold(1e-6 * operator.unit(), f64::max);
+        let norm = spectrum
+            .ends
+            .iter()
+            .map(|end| end.enclosures.first().map_or(0.0, |first| first.value.abs()))
+            .fold(1e-6 * operator.unit(), f64::max);
         let total_weight: f64 = weights.iter().flatten().sum();
         // Sums of n·k terms, each from a product that is accurate relative to the operator's unit.
-        let rounding = 16.0 * (ROUNDOFF * vertices * sets as f64 + operator.rounding()) * operator.unit() * (total_weight + vertices);
+        let rounding = 16.0
+            * (ROUNDOFF * vertices * sets as f64 + operator.rounding())
+            * operator.unit()
+            * (total_weight + vertices);
         let allowance = rounding + row_sums.error + 4.0 * pairing.allowance(&spectrum);
-        let constant = 0.5 * (s.iter().chain(&t).sum::<f64>() - row_sums.alpha(problem.sizes, problem.objective)) - allowance;
+        let constant =
+            0.5 * (s.iter().chain(&t).sum::<f64>() - row_sums.alpha(problem.sizes, problem.objective)) - allowance;
         let linear = (
             RowSums::unsorted(problem.graph, &diagonal).iter().map(|sum| sum / vertices).collect(),
             problem.objective.separated(problem.sizes).into_iter().map(|count| count as f64).collect(),
         );
-        let turn = Mat::from_fn(sets, lambda.len(), |set, column| pairing.directions[(set, column)] / (problem.sizes[set] as f64).sqrt());
+        let turn = Mat::from_fn(sets, lambda.len(), |set, column| {
+            pairing.directions[(set, column)] / (problem.sizes[set] as f64).sqrt()
+        });
         Ok(Self { operator, spectrum, turn, lambda, s, t, linear, constant, norm, scale: norm * total_weight })
     }
 
@@ -86,12 +100,17 @@ impl<'a> Convex<'a> {
         }
         let vectors = self.spectrum.ends[TOP].vectors.as_ref();
         let along = product(vectors.transpose(), z.as_ref());
-        let mut image = product(vectors, Mat::from_fn(along.nrows(), along.ncols(), |j, i| -self.s[j] * along[(j, i)]).as_ref());
+        let mut image =
+            product(vectors, Mat::from_fn(along.nrows(), along.ncols(), |j, i| -self.s[j] * along[(j, i)]).as_ref());
         let products = self.operator.times_matrix(z.as_ref());
         for (i, (lambda, t)) in self.lambda.iter().zip(&self.t).enumerate() {
             let terms = products.col_as_slice(i).iter().zip(z.col_as_slice(i));
             let factor = lambda * self.operator.unit();
-            image.col_as_slice_mut(i).iter_mut().zip(terms).for_each(|(sum, (product, z))| *sum += factor * product - t * z);
+            image
+                .col_as_slice_mut(i)
+                .iter_mut()
+                .zip(terms)
+                .for_each(|(sum, (product, z))| *sum += factor * product - t * z);
         }
         let mut gradient = product(image.as_ref(), self.turn.transpose());
         let mut value = self.constant + 0.5 * inner(&image, &z);

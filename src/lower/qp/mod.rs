@@ -64,5 +64,10 @@ pub(super) fn bound(context: &Context<'_>) -> Result<Relaxation> {
         ahead_gradient = (1.0 + push) * &next_gradient - push * &gradient;
         (point, gradient, momentum) = (next, next_gradient, next_momentum);
     }
-    Ok(Relaxation { value: best, assurance: start.assurance.and(convex.assurance()), engine: start.engine, solution: Fractional::Points(vec![point]) })
+    Ok(Relaxation {
+        value: best,
+        assurance: start.assurance.and(convex.assurance()),
+        engine: start.engine,
+        solution: Fractional::Points(vec![point]),
+    })
 }

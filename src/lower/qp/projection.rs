@@ -33,7 +33,11 @@ impl Projector {
             let (slope, start) = (dot(&direction, &shortfall), self.prices.clone());
             // The dual is concave, so a step has gone much too far only if the slope has turned well negative.
             for halvings in 0..20 {
-                self.prices = start.iter().zip(&direction).map(|(price, change)| price + change * 0.5_f64.powi(halvings)).collect();
+                self.prices = start
+                    .iter()
+                    .zip(&direction)
+                    .map(|(price, change)| price + change * 0.5_f64.powi(halvings))
+                    .collect();
                 shortfall = self.fill(&target, &self.prices, &mut rows);
                 if dot(&direction, &shortfall) >= -0.3 * slope {
                     break;
@@ -47,11 +51,15 @@ impl Projector {
     fn fill(&self, target: &Mat<f64>, prices: &[f64], rows: &mut Mat<f64>) -> Vec<f64> {
         rows.par_col_iter_mut().enumerate().with_min_len(1 + 8192 / prices.len()).for_each(|(vertex, row)| {
             let row = row.try_as_col_major_mut().expect("matrices are stored by columns").as_slice_mut();
-            row.iter_mut().zip(target.col_as_slice(vertex)).zip(prices).for_each(|((entry, target), price)| *entry = target + price);
+            row.iter_mut()
+                .zip(target.col_as_slice(vertex))
+                .zip(prices)
+                .for_each(|((entry, target), price)| *entry = target + price);
             project_onto_simplex(row, 1.0);
         });
         let mut shortfall = self.sizes.clone();
-        (0..rows.ncols()).for_each(|vertex| crate::linalg::add_multiple(&mut shortfall, -1.0, rows.col_as_slice(vertex)));
+        (0..rows.ncols())
+            .for_each(|vertex| crate::linalg::add_multiple(&mut shortfall, -1.0, rows.col_as_slice(vertex)));
         shortfall
     }
 }
@@ -69,7 +77,8 @@ fn newton_direction(rows: &Mat<f64>, shortfall: &[f64]) -> Vec<f64> {
         }
     }
     let shared = product(supports.as_ref(), supports.transpose());
-    let hessian = Eigen::of(Mat::from_fn(sets, sets, |a, b| if a == b { counts[a] } else { 0.0 } - shared[(a, b)]).as_ref());
+    let hessian =
+        Eigen::of(Mat::from_fn(sets, sets, |a, b| if a == b { counts[a] } else { 0.0 } - shared[(a, b)]).as_ref());
     let damping = largest_magnitude(shortfall).clamp(1e-6, 1.0);
     let mut direction = vec![0.0; sets];
     for (index, value) in hessian.values.iter().enumerate() {

@@ -1,24 +1,56 @@
 //! The commands, one to a file.
 
+mod bandwidth;
+mod bound;
 mod convert;
+mod eigs;
 mod evaluate;
+mod export_sdp;
+mod generate;
 mod info;
+mod outputs;
+mod separator;
+mod sizes;
+mod sweep;
 
 use crate::context::Context;
 
 #[derive(clap::Subcommand)]
 pub enum Command {
+    /// Find a partition of given sizes, and a lower bound on the cut of every such partition.
+    Bound(bound::Args),
+    /// Find a small balanced vertex separator, and a lower bound on the size of every one.
+    Separator(separator::Args),
+    /// Find an ordering of small bandwidth, and a lower bound on the bandwidth.
+    Bandwidth(bandwidth::Args),
+    /// Enclose the largest or smallest eigenvalues of the adjacency matrix or the Laplacian.
+    Eigs(eigs::Args),
+    /// Compute a bound over a range of diagonals or of sizes.
+    #[command(subcommand)]
+    Sweep(sweep::Args),
     /// Describe a graph file: its format, its size, and what reading it dropped or merged.
     Info(info::Args),
     /// Count the cut of a given partition.
     Evaluate(evaluate::Args),
     /// Write a graph as .csr, .mtx or .graph.
     Convert(convert::Args),
+    /// Write a seeded test graph.
+    #[command(subcommand)]
+    Generate(generate::Args),
+    /// Write the semidefinite relaxation in the SDPA sparse format, for another solver.
+    ExportSdp(export_sdp::Args),
 }
 
 impl Command {
     pub fn run(self, context: &Context) -> cutbound::Result<()> {
         match self {
+            Self::Bound(args) => bound::run(args, context),
+            Self::Separator(args) => separator::run(args, context),
+            Self::Bandwidth(args) => bandwidth::run(args, context),
+            Self::Eigs(args) => eigs::run(args, context),
+            Self::Sweep(args) => sweep::run(args, context),
+            Self::Generate(args) => generate::run(args, context),
+            Self::ExportSdp(args) => export_sdp::run(args, context),
             Self::Info(args) => info::run(args, context),
             Self::Evaluate(args) => evaluate::run(args, context),
             Self::Convert(args) => convert::run(args, context),

@@ -1,0 +1,39 @@
+//! `cutbound export-sdp`: the semidefinite relaxation, for another solver to check.
+
+use std::path::PathBuf;
+
+use cutbound::formats::{self, ReadOptions};
+use cutbound::{Objective, Result, Solver};
+use serde_json::json;
+
+use super::outputs::require_usable;
+use super::sizes::SizeFlags;
+use crate::context::Context;
+
+#[derive(clap::Args)]
+pub struct Args {
+    /// The graph file, or - for standard input.
+    graph: PathBuf,
+    #[command(flatten)]
+    sizes: SizeFlags,
+    /// Which edges count.
+    #[arg(long, value_enum, default_value_t)]
+    objective: Objective,
+    /// The file to write.
+    #[arg(short, long, value_name = "FILE.dat-s")]
+    output: PathBuf,
+    #[command(flatten)]
+    read: ReadOptions,
+}
+
+pub fn run(args: Args, context: &Context) -> Result<()> {
+    let wanted = args.sizes.parse(args.objective)?;
+    require_usable(&args.graph, [&args.output])?;
+    let graph = context.load(&args.graph, &args.read)?.graph;
+    let (solver, sizes) = (Solver::new(&graph), wanted.resolve(graph.vertices())?);
+    formats::write_atomically(&args.output, solver.sdpa_writer(&sizes, args.objective)?)?;
+    let file = args.output.display().to_string();
+    context.emit(&json!({"file": file, "sizes": sizes}), || {
+        format!("Wrote {file}. The sdp bound is minus that programme's optimum.")
+    })
+}

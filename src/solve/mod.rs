@@ -1,0 +1,83 @@
+//! What users ask for. Each question has its options and gives a serialisable report.
+
+mod bandwidth;
+mod bound;
+mod eigs;
+mod plan;
+mod report;
+mod separator;
+mod sweep;
+
+pub use bandwidth::{BandwidthOptions, BandwidthReport};
+pub use bound::BoundOptions;
+pub use eigs::{EigsOptions, EigsReport, Matrix};
+pub use report::{BoundReport, Given, GraphSummary, MethodBound, Seconds};
+pub use separator::{SeparatorOptions, SeparatorReport};
+pub use sweep::{Diagonal, GammaPoint, SizesPoint, Verdict};
+
+use crate::eigen::Spectra;
+use crate::error::{Result, require};
+use crate::graph::Graph;
+
+/// Answers questions about one graph. It keeps the spectra that it computes, so further questions, from any
+/// thread, reuse them.
+pub struct Solver {
+    spectra: Spectra,
+}
+
+impl Solver {
+    /// Does no heavy work yet, and shares the graph's arrays.
+    pub fn new(graph: &Graph) -> Self {
+        Self { spectra: Spectra::new(graph) }
+    }
+
+    /// The graph that the questions are about.
+    pub fn graph(&self) -> &Graph {
+        self.spectra.adjacency.graph()
+    }
+
+    /// How many spectra have been computed, not counting those for tuned diagonals.
+    pub fn eigensolves(&self) -> usize {
+        self.spectra.solves()
+    }
+
+    /// About how many bytes the graph and what is kept for it take.
+    pub(crate) fn bytes(&self) -> usize {
+        let graph = self.graph();
+        graph.edges() * if graph.is_weighted() { 48 } else { 16 } + 32 * graph.vertices() + self.spectra.bytes()
+    }
+
+    /// Runs `work` with a solver for the pattern alone, which is this one if there are no weights.
+    fn on_pattern<T>(&self, work: impl FnOnce(&Self) -> T) -> T {
+        if self.graph().is_weighted() { work(&Self::new(&self.graph().without_weights())) } else { work(self) }
+    }
+}
+
+fn require_effort(effort: f64) -> Result<()> {
+    require!(
+        (1e-3..=1e4).contains(&effort),
+        "the effort is {effort}; expected a number from 0.001 to 10000, where 1 is the default"
+    );
+    Ok(())
+}
+
+/// Gives a public options type `new` and a `with_` method for each field listed.
+macro_rules! builders {
+    ($options:ty { $($method:ident: $field:ident: $kind:ty),+ $(,)? }) => {
+        impl $options {
+            /// The defaults.
+            pub fn new() -> Self {
+                Self::default()
+            }
+
+            $(
+                #[doc = concat!("Sets [`Self::", stringify!($field), "`].")]
+                pub fn $method(mut self, value: $kind) -> Self {
+                    self.$field = value.into();
+                    self
+                }
+            )+
+        }
+    };
+}
+use builders;

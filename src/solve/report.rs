@@ -1,0 +1,131 @@
+//! The answer to `bound`.
+
+use serde::{Serialize, Serializer};
+
+use crate::eigen::{Assurance, Engine};
+use crate::graph::Graph;
+use crate::lower::Method;
+use crate::problem::{Objective, Partition, Sizes};
+
+/// The size of the graph that a report is about.
+#[derive(Clone, Copy, Debug, Serialize)]
+#[non_exhaustive]
+pub struct GraphSummary {
+    /// The number of vertices.
+    pub vertices: usize,
+    /// The number of edges.
+    pub edges: usize,
+}
+
+impl GraphSummary {
+    pub(super) fn of(graph: &Graph) -> Self {
+        Self { vertices: graph.vertices(), edges: graph.edges() }
+    }
+}
+
+/// Where the wall-clock time went.
+#[derive(Clone, Copy, Debug, Default, Serialize)]
+#[non_exhaustive]
+pub struct Seconds {
+    /// Reading the graph. The solver leaves this at 0 for its caller to fill in.
+    pub read: f64,
+    /// The lower bounds.
+    pub lower: f64,
+    /// Finding and improving the partition or ordering.
+    pub upper: f64,
+}
+
+/// Runs `work` and adds its time to `total`.
+pub(super) fn timed<T>(total: &mut f64, work: impl FnOnce() -> T) -> T {
+    let start = std::time::Instant::now();
+    let result = work();
+    *total += start.elapsed().as_secs_f64();
+    result
+}
+
+/// How well the graph can be cut into exactly these sizes.
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
+pub struct BoundReport {
+    /// The graph's size.
+    pub graph: GraphSummary,
+    /// The sizes that the bounds hold for.
+    pub sizes: Sizes,
+    /// What was counted.
+    pub objective: Objective,
+    /// No partition of these sizes cuts less.
+    #[serde(serialize_with = "whole")]
+    pub lower: f64,
+    /// The cut of [`Self::partition`].
+    #[serde(serialize_with = "whole")]
+    pub upper: f64,
+    /// (upper − lower) / (|upper| + |lower|).
+    pub gap: f64,
+    /// Whether the bounds meet.
+    pub optimal: bool,
+    /// False if the time limit or a cancellation ended the run. The bounds hold either way.
+    pub complete: bool,
+    /// Each method's own result.
+    pub bounds: Vec<MethodBound>,
+    /// How good the partition was that the run was given to grade.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub given: Option<Given>,
+    /// Where the time went.
+    pub seconds: Seconds,
+    /// The best partition found.
+    #[serde(skip)]
+    pub partition: Partition,
+}
+
+/// One method's result.
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
+pub struct MethodBound {
+    /// The method.
+    pub method: Method,
+    /// Its bound, with its error already taken off, and not rounded.
+    pub value: f64,
+    /// How sure the value is.
+    #[serde(flatten)]
+    pub assurance: Assurance,
+    /// The cut of its own rounded solution, before refinement.
+    #[serde(serialize_with = "whole_or_null")]
+    pub upper: Option<f64>,
+    /// The eigensolver that it used.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub engine: Option<Engine>,
+    /// The time that its bound took.
+    pub seconds: f64,
+}
+
+/// The grade of a partition that the user already had.
+#[derive(Clone, Copy, Debug, Serialize)]
+#[non_exhaustive]
+pub struct Given {
+    /// Its cut.
+    #[serde(serialize_with = "whole")]
+    pub cut: f64,
+    /// Its gap to the lower bound.
+    pub gap: f64,
+}
+
+/// Equation (7.1), with absolute values below the line.
+pub(super) fn gap(lower: f64, upper: f64) -> f64 {
+    if lower == upper { 0.0 } else { (upper - lower) / (upper.abs() + lower.abs()) }
+}
+
+/// Writes a whole number as an integer.
+pub(super) fn whole<S: Serializer>(value: &f64, out: S) -> Result<S::Ok, S::Error> {
+    if value.fract() == 0.0 && value.abs() < 9e15 {
+        out.serialize_i64(*value as i64)
+    } else {
+        out.serialize_f64(*value)
+    }
+}
+
+fn whole_or_null<S: Serializer>(value: &Option<f64>, out: S) -> Result<S::Ok, S::Error> {
+    match value {
+        Some(value) => whole(value, out),
+        None => out.serialize_none(),
+    }
+}

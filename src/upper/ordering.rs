@@ -1,0 +1,123 @@
+//! Orderings of small bandwidth: Cuthill–McKee from many roots, and then local improvement.
+
+use rand::Rng;
+use rayon::prelude::*;
+
+use crate::control::{Control, Random};
+use crate::graph::Graph;
+use crate::graph::traversal::Search;
+
+/// The budget of each stage, in edges read.
+const WORK: f64 = 2e8;
+
+/// Each vertex's position. The components follow one another.
+pub(crate) fn narrow(graph: &Graph, effort: f64, control: &Control) -> Vec<u32> {
+    let _span = tracing::info_span!("ordering").entered();
+    let components = graph.components(|_| true);
+    let mut positions = invert(&components.concat());
+    let (mut widest, mut first) = (0, 0);
+    for component in &components {
+        // Breadth-first order will do for a component that is already no wider than the widest so far.
+        let mut own = component.iter().map(|&vertex| stretch(graph, &positions, vertex as usize)).max().unwrap_or(0);
+        if own > widest.max(1) && (first == 0 || !control.is_stopped()) {
+            let (part, share) = (graph.induced(component), component.len() as f64 / graph.vertices() as f64);
+            let local = narrow_connected(&part, effort * share, control);
+            if width(&part, &local) < own {
+                own = width(&part, &local);
+                component
+                    .iter()
+                    .zip(local)
+                    .for_each(|(&vertex, position)| positions[vertex as usize] = first + position);
+            }
+        }
+        (widest, first) = (widest.max(own), first + component.len() as u32);
+    }
+    positions
+}
+
+/// The bandwidth under these positions.
+pub(crate) fn width(graph: &Graph, positions: &[u32]) -> u32 {
+    (0..graph.vertices()).map(|vertex| stretch(graph, positions, vertex)).max().unwrap_or(0)
+}
+
+fn stretch(graph: &Graph, positions: &[u32], vertex: usize) -> u32 {
+    graph
+        .neighbours(vertex)
+        .iter()
+        .map(|&other| positions[vertex].abs_diff(positions[other as usize]))
+        .max()
+        .unwrap_or(0)
+}
+
+fn invert(order: &[u32]) -> Vec<u32> {
+    let mut positions = vec![0; order.len()];
+    order.iter().zip(0..).for_each(|(&vertex, position)| positions[vertex as usize] = position);
+    positions
+}
+
+fn narrow_connected(graph: &Graph, effort: f64, control: &Control) -> Vec<u32> {
+    let passes = (effort * WORK / (2 * graph.edges() + 20 * graph.vertices()) as f64).ceil() as usize;
+    let classic: Vec<u32> = sprs::linalg::reverse_cuthill_mckee(graph.pattern_view()).perm.vec();
+    // Good roots have a low degree, or lie at the rim.
+    let mut by_degree: Vec<u32> = (0..graph.vertices() as u32).collect();
+    by_degree.sort_by_key(|&vertex| graph.degree(vertex as usize));
+    let mut search = Search::new(graph);
+    search.run(graph, [classic[0]], |_| true);
+    let roots: Vec<u32> = by_degree
+        .iter()
+        .zip(search.order.iter().rev())
+        .flat_map(|(&low, &far)| [low, far])
+        .take(passes.max(8))
+        .collect();
+    let measure = |&root: &u32| (!control.is_stopped()).then(|| (width(graph, &cuthill_mckee(graph, root)), root));
+    let mut ranked: Vec<(u32, u32)> = roots.par_iter().filter_map(measure).collect();
+    ranked.sort_unstable();
+    ranked.dedup();
+    let starts: Vec<Vec<u32>> =
+        ranked.iter().take(3).map(|&(_, root)| cuthill_mckee(graph, root)).chain([invert(&classic)]).collect();
+    let improve = |(index, start)| {
+        improve(graph, start, (passes / 8).min(600), &mut control.random("ordering", index as u64), control)
+    };
+    let improved: Vec<Vec<u32>> = starts.into_par_iter().enumerate().map(improve).collect();
+    improved.into_iter().min_by_key(|positions| width(graph, positions)).expect("the classic ordering is always there")
+}
+
+fn cuthill_mckee(graph: &Graph, root: u32) -> Vec<u32> {
+    let (mut order, mut seen) = (vec![root], vec![false; graph.vertices()]);
+    seen[root as usize] = true;
+    for next in 0..graph.vertices() {
+        let (start, neighbours) = (order.len(), graph.neighbours(order[next] as usize));
+        order.extend(neighbours.iter().filter(|&&other| !std::mem::replace(&mut seen[other as usize], true)));
+        order[start..].sort_by_key(|&vertex| graph.degree(vertex as usize));
+    }
+    invert(&order)
+}
+
+/// Pulls every vertex toward the middle of its nearly longest edges, and sorts; the best ordering seen is kept.
+fn improve(graph: &Graph, mut positions: Vec<u32>, rounds: usize, random: &mut Random, control: &Control) -> Vec<u32> {
+    let mut best = (width(graph, &positions), positions.clone());
+    let mut current = best.0;
+    for round in (0..rounds).take_while(|_| !control.is_stopped()) {
+        control.report("ordering", round as u64, Some(rounds as u64));
+        // The pull starts wide, and narrows to the edges that matter.
+        let fading = 1.0 - (round % 100) as f64 / 100.0;
+        let allowed = f64::from(current.min(best.0 + 2)) * (1.0 - 0.25 * fading * fading) - 1.0;
+        let target = |vertex: usize| {
+            let (own, others) = (
+                f64::from(positions[vertex]),
+                graph.neighbours(vertex).iter().map(|&other| f64::from(positions[other as usize])),
+            );
+            let (low, high) = others.fold((own, own), |(low, high), other| (low.min(other), high.max(other)));
+            let pull = (high - own - allowed).max(0.0) - (own - low - allowed).max(0.0);
+            (own + pull * random.random_range(0.4..1.2), vertex as u32)
+        };
+        let mut targets: Vec<(f64, u32)> = (0..graph.vertices()).map(target).collect();
+        targets.sort_unstable_by(|a, b| a.0.total_cmp(&b.0));
+        targets.iter().zip(0..).for_each(|(&(_, vertex), position)| positions[vertex as usize] = position);
+        current = width(graph, &positions);
+        if current < best.0 {
+            best = (current, positions.clone());
+        }
+    }
+    best.1
+}

@@ -1,0 +1,81 @@
+//! Improves a partition and keeps its sizes exact.
+
+use rand::Rng;
+use rayon::prelude::*;
+
+use super::anneal::{self, Schedule};
+use super::connections::Connections;
+use super::{Candidate, exchange};
+use crate::control::Control;
+use crate::problem::Problem;
+use crate::transport::{self, Costs};
+
+/// The budgets, in table entries and edges read.
+const TRANSPORT_WORK: f64 = 2e7;
+const ANNEALING_WORK: f64 = 2e9;
+const MOST_SWEEPS: f64 = 3000.0;
+
+/// The quick stages: transportation steps, and then exchanges between sets.
+pub(crate) fn polish(problem: &Problem<'_>, mut best: Candidate, effort: f64, control: &Control) -> Candidate {
+    let _span = tracing::debug_span!("polish").entered();
+    let step_work = (problem.graph.vertices() * problem.sizes.len() + problem.graph.edges() / 8) as f64;
+    // Simultaneous moves get in each other's way, so a vertex is paid to stay, and more after each failure.
+    let mut loyalty = 0.25;
+    for step in (0..(effort * TRANSPORT_WORK / step_work).min(40.0).ceil() as u64).take_while(|_| !control.is_stopped())
+    {
+        control.report("refining", step, None);
+        let sets = transport_step(problem, &Connections::new(problem, best.sets.clone()), loyalty, step, control);
+        if !best.keep_better(Candidate::new(problem, sets)) {
+            loyalty *= 2.5;
+        }
+        if loyalty > problem.graph.mean_degree().sqrt() {
+            break;
+        }
+    }
+    exchange::improve(problem, best, effort, 0, control)
+}
+
+/// The slow stage: annealing, in independent runs from `best` that are each polished.
+pub(crate) fn anneal(problem: &Problem<'_>, best: Candidate, effort: f64, control: &Control) -> Candidate {
+    let _span = tracing::info_span!("annealing").entered();
+    let sweep_work =
+        (problem.graph.vertices() * (problem.sizes.len() + 24)) as f64 + 0.7 * problem.graph.edges() as f64;
+    let sweeps = (effort * (ANNEALING_WORK / sweep_work).min(MOST_SWEEPS)) as usize;
+    if sweeps < 10 {
+        return best;
+    }
+    let run = |(index, schedule): (usize, Schedule)| {
+        let mut connections = Connections::new(problem, best.sets.clone());
+        anneal::run(problem, &mut connections, schedule, sweeps, control.random("annealing", index as u64), control);
+        let exact = Candidate::new(problem, transport_step(problem, &connections, 1.0, 0, control));
+        let polished = polish(problem, exact, 0.3 * effort, control);
+        tracing::debug!(index, sweeps, from = best.cut, to = polished.cut);
+        polished
+    };
+    let results: Vec<Candidate> = Schedule::both(problem).into_par_iter().enumerate().map(run).collect();
+    Candidate::best([best].into_iter().chain(results)).expect("the start is a candidate")
+}
+
+/// Moves all vertices at once to where the gradient AXB prefers them. The result has exactly the right sizes.
+fn transport_step(
+    problem: &Problem<'_>,
+    connections: &Connections<'_>,
+    loyalty: f64,
+    step: u64,
+    control: &Control,
+) -> Vec<u32> {
+    let (vertices, count) = (problem.graph.vertices(), problem.sizes.len());
+    // A little noise breaks the many ties, which would slow the simplex and repeat the same choices.
+    let mut random = control.random("ties", step);
+    let noise: Vec<f64> = (0..vertices + count).map(|_| 0.1 * random.random::<f64>()).collect();
+    let costs = Costs::from_rows(vertices, count, |vertex, row| {
+        let mut savings = vec![0.0; count];
+        connections.savings(vertex, &mut savings);
+        row.iter_mut()
+            .zip(savings)
+            .zip(&noise[vertex..])
+            .for_each(|((cost, saving), noise)| *cost = noise - f64::from(saving));
+        row[connections.sets[vertex] as usize] -= loyalty;
+    });
+    transport::solve(&costs, problem.sizes, None, control).sinks
+}
