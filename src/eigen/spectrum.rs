@@ -49,8 +49,8 @@ pub struct Enclosure {
 impl Enclosure {
     /// The enclosure of the eigenvalue times `factor`.
     pub(crate) fn times(self, factor: f64) -> Self {
-        let (a, b) = (self.lower * factor, self.upper * factor);
-        Self { value: self.value * factor, lower: a.min(b), upper: a.max(b) }
+        let (a, b) = (self.lower * factor + 0.0, self.upper * factor + 0.0);
+        Self { value: self.value * factor + 0.0, lower: a.min(b), upper: a.max(b) }
     }
 }
 

@@ -81,13 +81,15 @@ fn decompose(matrix: MatRef<'_, f64>, vectors: Option<MatMut<'_, f64>>) -> Vec<f
     let wanted = if vectors.is_some() { ComputeEigenvectors::Yes } else { ComputeEigenvectors::No };
     let mut scratch = MemBuffer::new(evd::self_adjoint_evd_scratch::<f64>(order, wanted, par, Default::default()));
     let mut values = faer::diag::Diag::<f64>::zeros(order);
-    // The solver's tolerances are absolute, so it gets a matrix whose largest entry is near 1.
+    // The solver fails to converge on a cluster at 0, so it gets a scaled matrix that is shifted to be definite.
     let unit = binary_unit(matrix.norm_max());
-    let scaled = Mat::from_fn(order, order, |row, column| matrix[(row, column)] / unit);
+    let mut scaled = Mat::from_fn(order, order, |row, column| matrix[(row.max(column), row.min(column))] / unit);
+ let shift = 1.0 + scaled.norm_l2();
+ (0..order).for_each(|index| scaled[(index, index)] += shift);
     let stack = MemStack::new(&mut scratch);
     if evd::self_adjoint_evd(scaled.as_ref(), values.as_mut(), vectors, par, stack, Default::default()).is_err() {
         tracing::warn!(order, "a dense eigensolve did not converge");
         return vec![0.0; order];
     }
-    values.column_vector().iter().rev().map(|value| value * unit).collect()
+    values.column_vector().iter().rev().map(|value| (value - shift) * unit).collect()
 }
