@@ -1,6 +1,7 @@
 //! The library's one error type.
 
 use std::io;
+use std::panic::{self, AssertUnwindSafe};
 use std::path::Path;
 
 /// Why a request could not be answered. A solve that stops early is not an error: its report says so.
@@ -36,6 +37,9 @@ pub enum Error {
     /// The run was stopped before there was anything to report.
     #[error("stopped before there was a result")]
     Stopped,
+    /// A job panicked, which is a bug in this library.
+    #[error("internal error: {0}; please report it")]
+    Internal(String),
 }
 
 /// A result whose error is [`Error`].
@@ -55,6 +59,14 @@ impl Error {
     pub fn io(action: &str, path: &Path, source: io::Error) -> Self {
         Self::Io { action: format!("{action} {}", path.display()), source }
     }
+}
+
+/// Runs `work`, and turns a panic into [`Error::Internal`].
+pub(crate) fn without_panic<T>(work: impl FnOnce() -> Result<T>) -> Result<T> {
+    panic::catch_unwind(AssertUnwindSafe(work)).unwrap_or_else(|payload| {
+        let text = payload.downcast_ref::<String>().map(String::as_str).or(payload.downcast_ref::<&str>().copied());
+        Err(Error::Internal(text.unwrap_or("a panic").to_owned()))
+    })
 }
 
 /// Returns [`Error::Invalid`] with a formatted message unless the condition holds.

@@ -3,8 +3,11 @@
 mod control;
 mod eigen;
 mod error;
+#[cfg(feature = "c-api")]
+mod ffi;
 pub mod formats;
 mod graph;
+pub mod job;
 mod linalg;
 mod lower;
 mod operator;

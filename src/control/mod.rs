@@ -30,6 +30,7 @@ pub struct Control {
     deadline: Option<Instant>,
     cancelled: Arc<AtomicBool>,
     progress: Option<Arc<dyn Progress>>,
+    parent: Option<Arc<Control>>,
 }
 
 /// The deadline passed or the run was cancelled.
@@ -45,7 +46,7 @@ impl From<Stopped> for Error {
 impl Default for Control {
     fn default() -> Self {
         let threads = std::thread::available_parallelism().map_or(1, usize::from);
-        Self { threads, seed: 1, deadline: None, cancelled: Arc::default(), progress: None }
+        Self { threads, seed: 1, deadline: None, cancelled: Arc::default(), progress: None, parent: None }
     }
 }
 
@@ -79,6 +80,11 @@ impl Control {
         self
     }
 
+    /// A control that stops when this one does, and can also be cancelled or limited by itself.
+    pub fn child(&self) -> Self {
+        Self { deadline: None, cancelled: Arc::default(), parent: Some(Arc::new(self.clone())), ..self.clone() }
+    }
+
     /// Asks the run, and every clone of this control, to stop.
     pub fn cancel(&self) {
         self.cancelled.store(true, Ordering::Relaxed);
@@ -86,7 +92,9 @@ impl Control {
 
     /// Whether the run was cancelled or its time is up.
     pub fn is_stopped(&self) -> bool {
-        self.cancelled.load(Ordering::Relaxed) || self.deadline.is_some_and(|deadline| Instant::now() >= deadline)
+        self.cancelled.load(Ordering::Relaxed)
+            || self.deadline.is_some_and(|deadline| Instant::now() >= deadline)
+            || self.parent.as_ref().is_some_and(|parent| parent.is_stopped())
     }
 
     /// The number of threads that the run uses.

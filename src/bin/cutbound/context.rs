@@ -6,12 +6,15 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use cutbound::formats::{self, Loaded, ReadOptions};
-use cutbound::{Control, Error, Result};
+use cutbound::job::{Job, Outcome, Runner};
+use cutbound::{Control, Error, Progress, Result};
 use serde::Serialize;
 use tracing_subscriber::EnvFilter;
 use tracing_subscriber::fmt::format::FmtSpan;
 
 use crate::bars::Bars;
+use crate::output::versioned;
+use crate::outputs::Outputs;
 use crate::signals;
 
 /// Reading may run this long past the time limit, since a graph that is read always gives a valid answer.
@@ -40,7 +43,13 @@ pub struct Flags {
     time_limit: Option<Duration>,
 }
 
-fn seconds(text: &str) -> Result<Duration, &'static str> {
+impl Flags {
+    fn draws_bars(&self) -> bool {
+        !self.quiet && self.verbose == 0 && io::stderr().is_terminal()
+    }
+}
+
+pub fn seconds(text: &str) -> Result<Duration, &'static str> {
     let limit = text.parse().ok().and_then(|seconds| Duration::try_from_secs_f64(seconds).ok());
     limit.ok_or("expected a number of seconds, such as 2.5")
 }
@@ -63,7 +72,7 @@ impl Context {
             _ = rayon::ThreadPoolBuilder::new().num_threads(threads.into()).build_global();
         }
         let bars = Arc::new(Bars::default());
-        if !flags.quiet && flags.verbose == 0 && io::stderr().is_terminal() {
+        if flags.draws_bars() {
             control = control.with_progress(bars.clone());
         }
         let limited = |grace| match flags.time_limit {
@@ -96,17 +105,41 @@ impl Context {
         Ok(loaded)
     }
 
+    /// Runs one job on all the threads, writes its files and prints its result.
+    pub fn answer(&self, mut job: Job, outputs: &Outputs, summary: impl FnOnce(&Outcome) -> String) -> Result<()> {
+        outputs.require_usable(&job)?;
+        job.threads = Some(self.control.threads());
+        let outcome = Runner::new(self.control.threads()).run_in_stages(&job, &self.reading, |notices| {
+            signals::be_patient();
+            notices.iter().for_each(|notice| self.notice(notice));
+            self.control.clone()
+        })?;
+        // The result is printed even if a file cannot be written, so that a long run is not lost.
+        let written = outputs.write(&job, &outcome).map(|notice| notice.into_iter().for_each(|text| self.notice(text)));
+        self.emit(&outcome.report, || summary(&outcome)).and(written)
+    }
+
+    /// Shows how far a task of the command's own has come.
+    pub fn progress(&self, phase: &str, done: usize, total: usize) {
+        if self.flags.draws_bars() {
+            self.bars.update(phase, done as u64, Some(total as u64));
+        }
+    }
+
+    /// A control for jobs that run side by side, whose phases would fight over one bar.
+    pub fn background(&self) -> Control {
+        struct Unseen;
+        impl Progress for Unseen {
+            fn update(&self, _: &str, _: u64, _: Option<u64>) {}
+        }
+        self.control.child().with_progress(Arc::new(Unseen))
+    }
+
     /// Prints the result, as JSON or as a summary. A closed pipe is no error.
     pub fn emit(&self, json: &impl Serialize, summary: impl FnOnce() -> String) -> Result<()> {
-        #[derive(Serialize)]
-        struct Versioned<T> {
-            schema: u32,
-            #[serde(flatten)]
-            result: T,
-        }
         self.clear_progress();
         let text = match self.flags.json {
-            true => serde_json::to_string(&Versioned { schema: 1, result: json }).map_err(io::Error::from),
+            true => serde_json::to_string(&versioned(json)).map_err(io::Error::from),
             false => Ok(summary()),
         };
         match text.and_then(|text| writeln!(io::stdout(), "{}", text.trim_end())) {

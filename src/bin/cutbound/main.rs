@@ -1,16 +1,21 @@
 //! The `cutbound` command.
 
 mod bars;
+mod batch;
+mod budget;
 mod commands;
 mod context;
 mod output;
+mod outputs;
 mod plot;
+#[cfg(feature = "serve")]
+mod serve;
 mod signals;
 
 use std::io::{self, Write};
 use std::process::ExitCode;
 
-use clap::Parser;
+use clap::{CommandFactory, Parser};
 
 use commands::Command;
 use context::{Context, Flags};
@@ -28,7 +33,7 @@ struct Cli {
 fn main() -> ExitCode {
     let cli = Cli::parse();
     let context = Context::new(cli.flags);
-    let outcome = cli.command.run(&context);
+    let outcome = cli.command.run(&context, Cli::command);
     context.clear_progress();
     match outcome {
         Ok(()) => ExitCode::from(signals::exit_status().unwrap_or(0)),

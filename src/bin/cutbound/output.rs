@@ -1,6 +1,18 @@
 //! The shape of what is printed.
 
 use cutbound::{Assurance, GraphSummary};
+use serde::Serialize;
+
+/// A result with the version of its JSON layout.
+pub fn versioned(result: impl Serialize) -> impl Serialize {
+    #[derive(Serialize)]
+    struct Versioned<T> {
+        schema: u32,
+        #[serde(flatten)]
+        result: T,
+    }
+    Versioned { schema: 1, result }
+}
 
 /// Labels and values, a pair on each line, with the values aligned.
 pub fn table(rows: &[(&str, String)]) -> String {

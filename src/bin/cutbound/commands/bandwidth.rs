@@ -1,15 +1,14 @@
 //! `cutbound bandwidth`: a narrow ordering, and a lower bound on all of them.
 
 use std::path::PathBuf;
-use std::time::Instant;
 
 use cutbound::formats::ReadOptions;
-use cutbound::{BandwidthOptions, BandwidthReport, Result, Solver};
+use cutbound::job::{Job, Report, Task};
+use cutbound::{BandwidthOptions, BandwidthReport, Result};
 
-use super::outputs::{OrderFiles, require_usable, short_name};
 use crate::context::Context;
 use crate::output::{assurance, early_stop, graph_size, table};
-use crate::plot;
+use crate::outputs::OrderFiles;
 
 #[derive(clap::Args)]
 pub struct Args {
@@ -24,19 +23,11 @@ pub struct Args {
 }
 
 pub fn run(args: Args, context: &Context) -> Result<()> {
-    require_usable(&args.graph, args.files.paths())?;
-    let start = Instant::now();
-    let graph = context.load(&args.graph, &args.read)?.graph;
-    let read_seconds = start.elapsed().as_secs_f64();
-    if graph.is_weighted() {
-        context.notice("the bandwidth depends on the pattern alone, so the edge weights play no part");
-    }
-    let mut report = Solver::new(&graph).bandwidth(&args.options, &context.control)?;
-    report.seconds.read = read_seconds;
-    let title = format!("{}: bandwidth {}, lower bound {}", short_name(&args.graph), report.upper, report.lower);
-    let marks = plot::Marks::Band { lower: report.lower, upper: report.upper };
-    let written = args.files.write(&plot::Matrix { graph: &graph, positions: &report.positions, marks, title });
-    context.emit(&report, || summary(&report)).and(written)
+    let job = Job::new(args.graph, args.read, Task::Bandwidth(args.options));
+    context.answer(job, &args.files.into(), |outcome| match &outcome.report {
+        Report::Bandwidth(report) => summary(report),
+        _ => unreachable!("a report is of its task's kind"),
+    })
 }
 
 fn summary(report: &BandwidthReport) -> String {

@@ -1,22 +1,21 @@
 //! `cutbound bound`: a partition of given sizes, and a lower bound on all of them.
 
 use std::path::PathBuf;
-use std::time::Instant;
 
-use cutbound::formats::{self, ReadOptions};
-use cutbound::{BoundOptions, BoundReport, Graph, MethodBound, Objective, Result, Solver};
+use cutbound::formats::ReadOptions;
+use cutbound::job::{Job, Report, SizeOptions, Task};
+use cutbound::{BoundOptions, BoundReport, Graph, MethodBound, Objective, Result};
 
-use super::outputs::{PartitionFiles, require_usable, short_name};
-use super::sizes::SizeFlags;
 use crate::context::Context;
 use crate::output::{assurance, columns, cut, early_stop, graph_size, rounded_down, table};
+use crate::outputs::PartitionFiles;
 
 #[derive(clap::Args)]
 pub struct Args {
     /// The graph file, or - for standard input.
     graph: PathBuf,
     #[command(flatten)]
-    sizes: SizeFlags,
+    sizes: SizeOptions,
     /// Grade this partition: take the sizes from it, report its gap, and try to improve it.
     #[arg(long, value_name = "FILE", conflicts_with_all = ["sizes", "parts"])]
     partition: Option<PathBuf>,
@@ -29,25 +28,15 @@ pub struct Args {
 }
 
 pub fn run(args: Args, context: &Context) -> Result<()> {
-    let wanted = args.partition.is_none().then(|| args.sizes.parse(args.options.objective)).transpose()?;
-    require_usable(&args.graph, args.files.paths())?;
-    let start = Instant::now();
-    let graph = context.load(&args.graph, &args.read)?.graph;
-    let (solver, read_seconds) = (Solver::new(&graph), start.elapsed().as_secs_f64());
-    let mut report = match (wanted, &args.partition) {
-        (Some(wanted), _) => solver.bound(&wanted.resolve(graph.vertices())?, &args.options, &context.control)?,
-        (None, path) => {
-            let path = path.as_ref().expect("there are sizes unless there is a partition");
-            solver.grade(&formats::read_partition(path, &graph)?, &args.options, &context.control)?
-        }
+    let task = match args.partition {
+        Some(partition) => Task::Grade(partition, args.options),
+        None => Task::Bound(args.sizes, args.options),
     };
-    report.seconds.read = read_seconds;
-    let kept = report.sizes.len() - usize::from(report.objective == Objective::Cut);
-    let title =
-        format!("{}: cut {}, lower bound {}", short_name(&args.graph), cut(report.upper), rounded_down(report.lower));
-    // The result is printed even if a file cannot be written, so that a long run is not lost.
-    let written = args.files.write(&graph, &report.partition, kept, title);
-    context.emit(&report, || summary(&report, &graph)).and(written)
+    let job = Job::new(args.graph, args.read, task);
+    context.answer(job, &args.files.into(), |outcome| match &outcome.report {
+        Report::Bound(report) => summary(report, &outcome.graph),
+        _ => unreachable!("a report is of its task's kind"),
+    })
 }
 
 fn summary(report: &BoundReport, graph: &Graph) -> String {

@@ -2,12 +2,13 @@
 
 use std::path::PathBuf;
 
-use cutbound::formats::{self, ReadOptions};
-use cutbound::{EigsOptions, EigsReport, Enclosure, Matrix, Result, Solver};
+use cutbound::formats::ReadOptions;
+use cutbound::job::{Job, Report, Task};
+use cutbound::{EigsOptions, EigsReport, Enclosure, Matrix, Result};
 
-use super::outputs::require_usable;
 use crate::context::Context;
 use crate::output::{assurance, columns, early_stop, graph_size, table};
+use crate::outputs::Outputs;
 
 #[derive(clap::Args)]
 pub struct Args {
@@ -23,22 +24,12 @@ pub struct Args {
 }
 
 pub fn run(args: Args, context: &Context) -> Result<()> {
-    require_usable(&args.graph, &args.vectors_out)?;
-    let graph = context.load(&args.graph, &args.read)?.graph;
-    let report = Solver::new(&graph).eigs(&args.options, &context.control)?;
-    let mut written = Ok(());
-    match &args.vectors_out {
-        Some(_) if report.vectors.is_empty() => {
-            context.notice("the run stopped before there were eigenvectors, so none were written")
-        }
-        Some(path) => {
-            written = formats::write_atomically(path, |out| {
-                formats::write_npy(out, graph.vertices(), report.vectors.len(), &report.vectors.concat())
-            })
-        }
-        None => {}
-    }
-    context.emit(&report, || summary(&report)).and(written)
+    let outputs = Outputs { vectors: args.vectors_out, ..Outputs::default() };
+    let job = Job::new(args.graph, args.read, Task::Eigs(args.options));
+    context.answer(job, &outputs, |outcome| match &outcome.report {
+        Report::Eigs(report) => summary(report),
+        _ => unreachable!("a report is of its task's kind"),
+    })
 }
 
 fn summary(report: &EigsReport) -> String {

@@ -3,19 +3,19 @@
 use std::path::PathBuf;
 
 use cutbound::formats::{self, ReadOptions};
+use cutbound::job::SizeOptions;
 use cutbound::{Objective, Result, Solver};
 use serde_json::json;
 
-use super::outputs::require_usable;
-use super::sizes::SizeFlags;
 use crate::context::Context;
+use crate::outputs::require_usable;
 
 #[derive(clap::Args)]
 pub struct Args {
     /// The graph file, or - for standard input.
     graph: PathBuf,
     #[command(flatten)]
-    sizes: SizeFlags,
+    sizes: SizeOptions,
     /// Which edges count.
     #[arg(long, value_enum, default_value_t)]
     objective: Objective,

@@ -6,9 +6,9 @@ use cutbound::formats::{self, Format};
 use cutbound::{Error, Graph, Result, generate};
 use serde_json::json;
 
-use super::outputs::require_usable;
 use crate::context::Context;
 use crate::output::table;
+use crate::outputs::require_usable;
 
 #[derive(clap::Subcommand)]
 pub enum Args {

@@ -8,12 +8,14 @@ mod evaluate;
 mod export_sdp;
 mod generate;
 mod info;
-mod outputs;
+mod manual;
 mod separator;
-mod sizes;
 mod sweep;
 
+use crate::batch;
 use crate::context::Context;
+#[cfg(feature = "serve")]
+use crate::serve;
 
 #[derive(clap::Subcommand)]
 pub enum Command {
@@ -39,10 +41,22 @@ pub enum Command {
     Generate(generate::Args),
     /// Write the semidefinite relaxation in the SDPA sparse format, for another solver.
     ExportSdp(export_sdp::Args),
+    /// Run a file of jobs, and resume where an earlier run stopped.
+    Batch(batch::Args),
+    /// Join the result files of a sharded batch, and name the jobs that have no result.
+    Merge(batch::merge::Args),
+    /// Keep graphs and run jobs for HTTP clients.
+    #[cfg(feature = "serve")]
+    Serve(serve::Args),
+    /// Print the man page, or write one for every command.
+    Man(manual::ManArgs),
+    /// Print the completion script for a shell.
+    Completions(manual::CompletionArgs),
 }
 
 impl Command {
-    pub fn run(self, context: &Context) -> cutbound::Result<()> {
+    /// `definition` builds the whole command line, for the commands that describe it.
+    pub fn run(self, context: &Context, definition: fn() -> clap::Command) -> cutbound::Result<()> {
         match self {
             Self::Bound(args) => bound::run(args, context),
             Self::Separator(args) => separator::run(args, context),
@@ -54,6 +68,12 @@ impl Command {
             Self::Info(args) => info::run(args, context),
             Self::Evaluate(args) => evaluate::run(args, context),
             Self::Convert(args) => convert::run(args, context),
+            Self::Batch(args) => batch::run(&args, context),
+            Self::Merge(args) => batch::merge::run(&args, context),
+            #[cfg(feature = "serve")]
+            Self::Serve(args) => serve::run(&args, context),
+            Self::Man(args) => manual::man(&args, definition(), context),
+            Self::Completions(args) => manual::completions(&args, definition()),
         }
     }
 }

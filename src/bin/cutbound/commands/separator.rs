@@ -1,14 +1,14 @@
 //! `cutbound separator`: a balanced vertex separator, and a lower bound on all of them.
 
 use std::path::PathBuf;
-use std::time::Instant;
 
 use cutbound::formats::ReadOptions;
-use cutbound::{Result, SeparatorOptions, SeparatorReport, Solver};
+use cutbound::job::{Job, Report, Task};
+use cutbound::{Result, SeparatorOptions, SeparatorReport};
 
-use super::outputs::{PartitionFiles, require_usable, short_name};
 use crate::context::Context;
 use crate::output::{assurance, early_stop, graph_size, table};
+use crate::outputs::PartitionFiles;
 
 #[derive(clap::Args)]
 pub struct Args {
@@ -23,28 +23,11 @@ pub struct Args {
 }
 
 pub fn run(args: Args, context: &Context) -> Result<()> {
-    require_usable(&args.graph, args.files.paths())?;
-    let start = Instant::now();
-    let graph = context.load(&args.graph, &args.read)?.graph;
-    let read_seconds = start.elapsed().as_secs_f64();
-    if graph.is_weighted() {
-        context.notice("a separator's size counts vertices, so the edge weights play no part");
-    }
-    let mut report = Solver::new(&graph).separator(&args.options, &context.control)?;
-    report.seconds.read = read_seconds;
-    let written = report.partition.as_ref().map_or(Ok(()), |partition| {
-        let title = format!(
-            "{}: separator of {}, lower bound {}",
-            short_name(&args.graph),
-            partition.sizes()[report.parts],
-            report.lower
-        );
-        args.files.write(&graph, partition, report.parts, title)
-    });
-    if report.partition.is_none() && args.files.paths().next().is_some() {
-        context.notice("no separator was found, so no file was written");
-    }
-    context.emit(&report, || summary(&report)).and(written)
+    let job = Job::new(args.graph, args.read, Task::Separator(args.options));
+    context.answer(job, &args.files.into(), |outcome| match &outcome.report {
+        Report::Separator(report) => summary(report),
+        _ => unreachable!("a report is of its task's kind"),
+    })
 }
 
 fn summary(report: &SeparatorReport) -> String {

@@ -3,13 +3,13 @@
 use std::path::PathBuf;
 
 use cutbound::formats::ReadOptions;
+use cutbound::job::SizeOptions;
 use cutbound::{Amount, BoundOptions, Diagonal, Error, Method, Objective, Result, Sizes, SizesPoint, Solver, Verdict};
 use serde_json::json;
 
-use super::outputs::{require_usable, short_name};
-use super::sizes::SizeFlags;
 use crate::context::Context;
 use crate::output::{columns, cut, rounded_down};
+use crate::outputs::{require_usable, short_name};
 use crate::plot;
 
 const MOST_POINTS: usize = 10_000;
@@ -39,7 +39,7 @@ pub struct GammaArgs {
     #[command(flatten)]
     shared: Shared,
     #[command(flatten)]
-    sizes: SizeFlags,
+    sizes: SizeOptions,
     /// The vector d.
     #[arg(long, value_enum, default_value_t)]
     diagonal: Diagonal,

@@ -1,0 +1,172 @@
+//! The files that go with a result: its partition, ordering, picture and eigenvectors.
+
+use std::path::{Path, PathBuf};
+
+use cutbound::job::{Job, Keys, Outcome, Report, Task};
+use cutbound::{Error, Graph, Objective, Partition, Result, formats};
+
+use crate::output::{cut, rounded_down};
+use crate::plot;
+
+#[derive(clap::Args)]
+pub struct OrderFiles {
+    /// Write each vertex's new position, from 0. For a partition this is the block-arrow ordering.
+    #[arg(long, value_name = "FILE")]
+    order_out: Option<PathBuf>,
+    /// Draw the reordered matrix.
+    #[arg(long, value_name = "FILE.svg")]
+    plot: Option<PathBuf>,
+}
+
+#[derive(clap::Args)]
+pub struct PartitionFiles {
+    /// Write each vertex's set, from 0. The removed set is the last.
+    #[arg(long, value_name = "FILE")]
+    partition_out: Option<PathBuf>,
+    #[command(flatten)]
+    order: OrderFiles,
+}
+
+/// Fails before a long solve if an output cannot be written, or would replace the graph or another output.
+pub fn require_usable<'a>(graph: &Path, outputs: impl IntoIterator<Item = &'a PathBuf>) -> Result<()> {
+    let mut taken = vec![identity(graph)];
+    for path in outputs {
+        formats::require_writable(path)?;
+        if taken.contains(&identity(path)) && (path.is_file() || !path.exists()) {
+            return Err(Error::Invalid(format!(
+                "{} is the graph or another output; give each output a file of its own",
+                path.display()
+            )));
+        }
+        taken.push(identity(path));
+    }
+    Ok(())
+}
+
+/// One name for a file however it is reached, whether or not it exists yet.
+pub fn identity(path: &Path) -> PathBuf {
+    let absolute = std::path::absolute(path).unwrap_or_else(|_| path.to_owned());
+    let in_real_folder = || Some(absolute.parent()?.canonicalize().ok()?.join(absolute.file_name()?));
+    absolute.canonicalize().ok().or_else(in_real_folder).unwrap_or_else(|| absolute.clone())
+}
+
+/// Where a job's files go.
+#[derive(Default)]
+pub struct Outputs {
+    pub partition: Option<PathBuf>,
+    pub order: Option<PathBuf>,
+    pub plot: Option<PathBuf>,
+    pub vectors: Option<PathBuf>,
+}
+
+impl From<OrderFiles> for Outputs {
+    fn from(files: OrderFiles) -> Self {
+        Self { order: files.order_out, plot: files.plot, ..Self::default() }
+    }
+}
+
+impl From<PartitionFiles> for Outputs {
+    fn from(files: PartitionFiles) -> Self {
+        Self { partition: files.partition_out, ..files.order.into() }
+    }
+}
+
+impl Outputs {
+    /// The keys of a job that name its outputs.
+    pub const KEYS: [&str; 4] = ["partition-out", "order-out", "plot", "vectors-out"];
+
+    /// Takes the outputs out of a job's keys. The paths are relative to `folder`.
+    pub fn take(keys: &mut Keys, folder: &Path) -> Result<Self> {
+        let [partition, order, plot, vectors] =
+            Self::KEYS.map(|key| keys.take::<PathBuf>(key).map(|path| path.map(|path| folder.join(path))));
+        Ok(Self { partition: partition?, order: order?, plot: plot?, vectors: vectors? })
+    }
+
+    /// Whether `task` has each of [`Self::KEYS`].
+    pub fn offered_by(task: &Task) -> [bool; 4] {
+        match task {
+            Task::Eigs(_) => [false, false, false, true],
+            Task::Bandwidth(_) => [false, true, true, false],
+            _ => [true, true, true, false],
+        }
+    }
+
+    fn slots(&self) -> [&Option<PathBuf>; 4] {
+        [&self.partition, &self.order, &self.plot, &self.vectors]
+    }
+
+    pub fn paths(&self) -> impl Iterator<Item = &PathBuf> {
+        self.slots().into_iter().flatten()
+    }
+
+    /// Fails before the solve if the job has no such output, or one cannot be written.
+    pub fn require_usable(&self, job: &Job) -> Result<()> {
+        let mut keys = Self::KEYS.into_iter().zip(self.slots()).zip(Self::offered_by(&job.task));
+        match keys.find(|((_, path), offered)| path.is_some() && !offered) {
+            Some(((key, _), _)) => Err(Error::Invalid(format!("`{key}` is not an output of this command; drop it"))),
+            None => require_usable(&job.graph, self.paths()),
+        }
+    }
+
+    /// Writes the files, or returns a notice where the outcome has nothing to put in them.
+    pub fn write(&self, job: &Job, outcome: &Outcome) -> Result<Option<&'static str>> {
+        let (graph, name) = (&outcome.graph, short_name(&job.graph));
+        match &outcome.report {
+            _ if self.paths().next().is_none() => {}
+            Report::Bound(report) => {
+                let kept = report.sizes.len() - usize::from(report.objective == Objective::Cut);
+                let title = format!("{name}: cut {}, lower bound {}", cut(report.upper), rounded_down(report.lower));
+                self.write_partition(graph, &report.partition, kept, title)?;
+            }
+            Report::Separator(report) => {
+                let Some(partition) = &report.partition else {
+                    return Ok(Some("no separator was found, so no file was written"));
+                };
+                let size = partition.sizes()[report.parts];
+                let title = format!("{name}: separator of {size}, lower bound {}", report.lower);
+                self.write_partition(graph, partition, report.parts, title)?;
+            }
+            Report::Bandwidth(report) => {
+                let title = format!("{name}: bandwidth {}, lower bound {}", report.upper, report.lower);
+                let marks = plot::Marks::Band { lower: report.lower, upper: report.upper };
+                self.write_order(&plot::Matrix { graph, positions: &report.positions, marks, title })?;
+            }
+            Report::Eigs(report) if report.vectors.is_empty() => {
+                return Ok(Some("the run stopped before there were eigenvectors, so none were written"));
+            }
+            Report::Eigs(report) => self.vectors.iter().try_for_each(|path| {
+                formats::write_atomically(path, |out| {
+                    formats::write_npy(out, graph.vertices(), report.vectors.len(), &report.vectors.concat())
+                })
+            })?,
+            _ => {}
+        }
+        Ok(None)
+    }
+
+    /// `kept` is the number of sets between which edges count.
+    fn write_partition(&self, graph: &Graph, partition: &Partition, kept: usize, title: String) -> Result<()> {
+        write_labels(self.partition.as_ref(), graph, partition.sets())?;
+        let marks = plot::Marks::Blocks { partition, kept };
+        self.write_order(&plot::Matrix { graph, positions: &partition.block_order(), marks, title })
+    }
+
+    fn write_order(&self, picture: &plot::Matrix<'_>) -> Result<()> {
+        write_labels(self.order.as_ref(), picture.graph, picture.positions)?;
+        self.plot.as_ref().map_or(Ok(()), |path| picture.write(path))
+    }
+}
+
+fn write_labels(path: Option<&PathBuf>, graph: &Graph, labels: &[u32]) -> Result<()> {
+    path.map_or(Ok(()), |path| formats::write_atomically(path, |out| formats::write_labels(out, graph, labels)))
+}
+
+/// The graph's file name, for titles.
+pub fn short_name(path: &Path) -> String {
+    let name =
+        path.file_name().filter(|&name| name != "-").map_or("standard input".into(), |name| name.to_string_lossy());
+    name.chars()
+        .filter(|character| !character.is_control() && !matches!(character, '\u{fffe}' | '\u{ffff}'))
+        .take(40)
+        .collect()
+}

@@ -1,0 +1,99 @@
+//! The C functions. `native/cutbound.h` declares and documents them.
+#![allow(unsafe_code)]
+
+mod arrays;
+mod types;
+
+use std::ffi::{c_char, c_int};
+
+use crate::error::{Result, require};
+use crate::problem::{Amount, Partition, Sizes};
+use crate::solve::{SeparatorOptions, Solver};
+use arrays::{count, graph, view};
+use types::{Answer, Options};
+
+/// The library's version, as a string that lives for ever.
+#[unsafe(no_mangle)]
+extern "C" fn cutbound_version() -> *const c_char {
+    concat!(env!("CARGO_PKG_VERSION"), "\0").as_ptr().cast()
+}
+
+#[unsafe(no_mangle)]
+extern "C" fn cutbound_default_options() -> Options {
+    Options::default()
+}
+
+/// # Safety
+/// Each pointer is null or valid for the length that the header gives it.
+#[unsafe(no_mangle)]
+unsafe extern "C" fn cutbound_bound(
+    vertices: i32,
+    xadj: *const i32,
+    adjncy: *const i32,
+    adjwgt: *const f64,
+    sets: i32,
+    sizes: *const i32,
+    options: *const Options,
+    part: *mut i32,
+    result: *mut Answer,
+) -> c_int {
+    let solve = || {
+        // SAFETY: the caller vouches for `options`.
+        let options = unsafe { Options::read(options) }?;
+        // SAFETY: the caller vouches for the string in the options.
+        let (control, options) = (options.control(), unsafe { options.bound() }?);
+        // SAFETY: the caller vouches for `sets` entries.
+        let sizes = unsafe { view(sizes, count(sets, "nsets")?, "sizes") }?;
+        let sizes = Sizes::new(sizes.iter().map(|&size| count(size, "a size")).collect::<Result<Vec<_>>>()?)?;
+        // SAFETY: the caller vouches for the three arrays.
+        let graph = unsafe { graph(vertices, xadj, adjncy, adjwgt, &control) }?;
+        let report = Solver::new(&graph).bound(&sizes, &options, &control)?;
+        // SAFETY: the caller vouches for an entry for each vertex.
+        unsafe { write_sets(&report.partition, part) };
+        Ok(Answer::of_bound(&report))
+    };
+    // SAFETY: the caller vouches for `result`.
+    unsafe { Answer::deliver(result, solve) }
+}
+
+/// # Safety
+/// Each pointer is null or valid for the length that the header gives it.
+#[unsafe(no_mangle)]
+unsafe extern "C" fn cutbound_separator(
+    vertices: i32,
+    xadj: *const i32,
+    adjncy: *const i32,
+    parts: i32,
+    max_side: i32,
+    options: *const Options,
+    part: *mut i32,
+    result: *mut Answer,
+) -> c_int {
+    let solve = || {
+        // SAFETY: the caller vouches for `options`.
+        let options = unsafe { Options::read(options) }?;
+        let control = options.control();
+        require!(max_side >= 0, "max_side is {max_side}; expected a number of vertices, or 0 for the default");
+        let mut wanted = SeparatorOptions::new().with_parts(count(parts, "nparts")?).with_effort(options.effort);
+        wanted.max_side = (max_side > 0).then(|| Amount::count(max_side as usize));
+        // SAFETY: the caller vouches for the two arrays.
+        let graph = unsafe { graph(vertices, xadj, adjncy, std::ptr::null(), &control) }?;
+        let report = Solver::new(&graph).separator(&wanted, &control)?;
+        if let Some(partition) = &report.partition {
+            // SAFETY: the caller vouches for an entry for each vertex.
+            unsafe { write_sets(partition, part) };
+        }
+        Ok(Answer::of_separator(&report))
+    };
+    // SAFETY: the caller vouches for `result`.
+    unsafe { Answer::deliver(result, solve) }
+}
+
+/// # Safety
+/// `part` is null, or has room for an entry for each vertex.
+unsafe fn write_sets(partition: &Partition, part: *mut i32) {
+    if !part.is_null() {
+        // SAFETY: there is room, and a set's number is below 2³¹, so it reads the same as an `i32`.
+        unsafe { part.copy_from_nonoverlapping(partition.sets().as_ptr().cast(), partition.sets().len()) };
+    }
+}

@@ -1,0 +1,150 @@
+//! Jobs: a command as a value, run within one budget of threads and memory, on cached graphs and spectra.
+//!
+//! ```no_run
+//! use cutbound::Control;
+//! use cutbound::job::{Job, Runner};
+//!
+//! let keys = r#"{"command": "bound", "graph": "mesh.graph", "sizes": "45%,45%,rest"}"#.parse()?;
+//! let job = Job::from_keys(keys, Some("graphs".as_ref()))?;
+//! let outcome = Runner::new(4).run(&job, &Control::new())?;
+//! assert!(outcome.report.is_complete());
+//! # Ok::<(), cutbound::Error>(())
+//! ```
+
+mod budget;
+mod cache;
+mod files;
+mod keys;
+mod parse;
+mod question;
+mod runner;
+mod sizes;
+
+use std::path::PathBuf;
+use std::time::Duration;
+
+use serde::Serialize;
+
+pub use keys::Keys;
+pub use runner::Runner;
+pub use sizes::{SizeOptions, WantedSizes};
+
+use crate::error::Result;
+use crate::formats::ReadOptions;
+use crate::graph::Graph;
+use crate::solve::{
+    BandwidthOptions, BandwidthReport, BoundOptions, BoundReport, EigsOptions, EigsReport, SeparatorOptions,
+    SeparatorReport,
+};
+
+/// One question about one graph file.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Job {
+    /// The graph file.
+    pub graph: PathBuf,
+    /// How to read it.
+    pub read: ReadOptions,
+    /// What to find.
+    pub task: Task,
+    /// Replaces the control's seed.
+    pub seed: Option<u64>,
+    /// The threads to use, up to the runner's. By default a small job gets one and a large job all.
+    pub threads: Option<usize>,
+    /// The time for the solve, not counting the wait for its turn or the reading of its graph.
+    pub time_limit: Option<Duration>,
+}
+
+/// What a job finds.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub enum Task {
+    /// A partition of given sizes, and a lower bound.
+    Bound(SizeOptions, BoundOptions),
+    /// The same, for the sizes of the partition in this file and starting from it.
+    Grade(PathBuf, BoundOptions),
+    /// Extreme eigenvalues.
+    Eigs(EigsOptions),
+    /// A balanced vertex separator, and a lower bound.
+    Separator(SeparatorOptions),
+    /// A narrow ordering, and a lower bound.
+    Bandwidth(BandwidthOptions),
+}
+
+/// A finished job.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Outcome {
+    /// The graph that was read.
+    pub graph: Graph,
+    /// What was dropped, merged or ignored, in words for the user.
+    pub notices: Vec<String>,
+    /// The answer.
+    pub report: Report,
+}
+
+/// The answer to a [`Task`]. It serialises as the report inside it.
+#[derive(Clone, Debug, Serialize)]
+#[serde(untagged)]
+#[non_exhaustive]
+pub enum Report {
+    /// For [`Task::Bound`] and [`Task::Grade`].
+    Bound(BoundReport),
+    /// For [`Task::Eigs`].
+    Eigs(EigsReport),
+    /// For [`Task::Separator`].
+    Separator(SeparatorReport),
+    /// For [`Task::Bandwidth`].
+    Bandwidth(BandwidthReport),
+}
+
+impl Job {
+    /// A job that leaves the seed, the threads and the time to whoever runs it.
+    pub fn new(graph: impl Into<PathBuf>, read: ReadOptions, task: Task) -> Self {
+        Self { graph: graph.into(), read, task, seed: None, threads: None, time_limit: None }
+    }
+
+    /// The files that the job reads, the graph first.
+    pub fn inputs(&self) -> Vec<PathBuf> {
+        let other = match &self.task {
+            Task::Bound(sizes, _) => sizes.file(),
+            Task::Grade(partition, _) => Some(partition.clone()),
+            _ => None,
+        };
+        std::iter::once(self.graph.clone()).chain(other).collect()
+    }
+
+    /// Refuses sizes that do not fit a graph of this many vertices, without reading the graph.
+    pub fn require_sizes_fit(&self, vertices: usize) -> Result<()> {
+        self.wanted_sizes()?.map_or(Ok(()), |wanted| wanted.resolve(vertices).map(drop))
+    }
+
+    fn wanted_sizes(&self) -> Result<Option<WantedSizes>> {
+        match &self.task {
+            Task::Bound(sizes, options) => sizes.parse(options.objective).map(Some),
+            _ => Ok(None),
+        }
+    }
+}
+
+impl Report {
+    /// False if a time limit or a cancellation ended the run. The bounds hold either way.
+    pub fn is_complete(&self) -> bool {
+        match self {
+            Self::Bound(report) => report.complete,
+            Self::Eigs(report) => report.complete,
+            Self::Separator(report) => report.complete,
+            Self::Bandwidth(report) => report.complete,
+        }
+    }
+
+    fn with_read_seconds(mut self, seconds: f64) -> Self {
+        match &mut self {
+            Self::Bound(report) => report.seconds.read = seconds,
+            Self::Separator(report) => report.seconds.read = seconds,
+            Self::Bandwidth(report) => report.seconds.read = seconds,
+            Self::Eigs(_) => {}
+        }
+        self
+    }
+}

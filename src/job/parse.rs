@@ -1,0 +1,66 @@
+//! A job from its JSON keys, which are the command's flags.
+
+use std::path::{Path, PathBuf};
+use std::time::Duration;
+
+use serde_json::Value;
+
+use super::keys::bad_value;
+use super::{Job, Keys, SizeOptions, Task};
+use crate::error::{Error, Result, require};
+
+const COMMANDS: &str = "bound, eigs, separator or bandwidth";
+
+impl Job {
+    /// Reads a job, and refuses any key that its command does not have.
+    ///
+    /// Paths are relative to `folder`. Without a folder no key may name a file, and [`Job::graph`] is the text
+    /// given, for the caller to look up and replace.
+    pub fn from_keys(mut keys: Keys, folder: Option<&Path>) -> Result<Self> {
+        let missing = |key: &str, expected: &str| Error::Invalid(format!("`{key}` is missing; expected {expected}"));
+        let command: String = keys.take("command")?.ok_or_else(|| missing("command", COMMANDS))?;
+        let task = match command.as_str() {
+            "bound" => bound(&mut keys, folder)?,
+            "eigs" => Task::Eigs(keys.take_options()?),
+            "separator" => Task::Separator(keys.take_options()?),
+            "bandwidth" => Task::Bandwidth(keys.take_options()?),
+            _ => return Err(bad_value("command", format!("`{command}` is not a job; expected {COMMANDS}"))),
+        };
+        let graph: Option<PathBuf> = keys.take("graph")?;
+        let (seed, threads) = (keys.take("seed")?, keys.take("threads")?);
+        require!(threads != Some(0), "`threads` is 0; expected at least 1");
+        let time_limit = keys.take("time-limit")?.map(Duration::try_from_secs_f64).transpose();
+        let time_limit =
+            time_limit.map_err(|_| bad_value("time-limit", "expected a number of seconds, such as 2.5"))?;
+        let read = keys.take_options()?;
+        keys.finish(&format!("this {command} job"))?;
+        let graph = graph.ok_or_else(|| missing("graph", "the graph to work on"))?;
+        let graph = folder.map_or(graph.clone(), |folder| folder.join(graph));
+        Ok(Self { graph, read, task, seed, threads, time_limit })
+    }
+}
+
+fn bound(keys: &mut Keys, folder: Option<&Path>) -> Result<Task> {
+    if let Some(method) = keys.value_mut("method")
+        && let Some(list) = method.as_str()
+    {
+        *method = list.split(',').map(str::trim).collect();
+    }
+    if let Some(sizes) = keys.value_mut("sizes")
+        && let Some(list) = sizes.as_array()
+    {
+        let word = |size: &Value| size.as_str().map_or_else(|| size.to_string(), String::from);
+        *sizes = list.iter().map(word).collect::<Vec<_>>().join(",").into();
+    }
+    let (sizes, options) = (keys.take_options::<SizeOptions>()?, keys.take_options()?);
+    let Some(folder) = folder else {
+        require!(!keys.contains("partition"), "`partition` names a file, which is not allowed here; give `sizes`");
+        require!(sizes.file().is_none(), "`sizes` names a file, which is not allowed here; list the sizes");
+        return Ok(Task::Bound(sizes, options));
+    };
+    let Some(partition) = keys.take::<PathBuf>("partition")? else {
+        return Ok(Task::Bound(sizes.relative_to(folder), options));
+    };
+    require!(sizes == SizeOptions::default(), "`partition` gives the sizes; drop `sizes`, `parts` and `remove`");
+    Ok(Task::Grade(folder.join(partition), options))
+}

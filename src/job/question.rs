@@ -1,0 +1,86 @@
+//! A task fitted to its graph: what it will cost, and its answer.
+
+use super::{Report, Task, WantedSizes};
+use crate::control::Control;
+use crate::eigen::Engine;
+use crate::error::Result;
+use crate::formats;
+use crate::graph::Graph;
+use crate::problem::{Partition, Problem, Sizes};
+use crate::solve::{BandwidthOptions, BoundOptions, EigsOptions, SeparatorOptions, Solver};
+
+/// A job that takes less memory than this has too little work in each step to keep several cores busy.
+const SMALL_BYTES: f64 = 48e6;
+/// The same for the product with A, which is most of the work on a dense graph.
+const SMALL_EDGES: usize = 500_000;
+
+pub(super) enum Question<'a> {
+    Bound { sizes: Sizes, given: Option<Partition>, options: &'a BoundOptions },
+    Eigs(&'a EigsOptions),
+    Separator(&'a SeparatorOptions),
+    Bandwidth(&'a BandwidthOptions),
+}
+
+pub(super) struct Cost {
+    /// About the most memory taken.
+    pub bytes: u64,
+    /// Whether one thread is enough.
+    pub is_small: bool,
+}
+
+impl<'a> Question<'a> {
+    /// `wanted` is what a [`Task::Bound`] asks for.
+    pub fn new(task: &'a Task, wanted: Option<WantedSizes>, graph: &Graph) -> Result<Self> {
+        Ok(match task {
+            Task::Bound(sizes, options) => {
+                let wanted = wanted.map_or_else(|| sizes.parse(options.objective), Ok)?;
+                Self::Bound { sizes: wanted.resolve(graph.vertices())?, given: None, options }
+            }
+            Task::Grade(path, options) => {
+                let given = formats::read_partition(path, graph)?;
+                Self::Bound { sizes: Sizes::new(given.sizes())?, given: Some(given), options }
+            }
+            Task::Eigs(options) => Self::Eigs(options),
+            Task::Separator(options) => Self::Separator(options),
+            Task::Bandwidth(options) => Self::Bandwidth(options),
+        })
+    }
+
+    pub fn notice(&self, graph: &Graph) -> Option<String> {
+        let reason = match self {
+            Self::Separator(_) => "a separator's size counts vertices",
+            Self::Bandwidth(_) => "the bandwidth depends on the pattern alone",
+            _ => return None,
+        };
+        graph.is_weighted().then(|| format!("{reason}, so the edge weights play no part"))
+    }
+
+    pub fn cost(&self, graph: &Graph) -> Result<Cost> {
+        let (vertices, edges) = (graph.vertices() as f64, graph.edges() as f64);
+        let dense = |engine: Engine| if engine == Engine::Dense { 32.0 * vertices * vertices } else { 0.0 };
+        let spectral = |vectors: f64| 16.0 * edges + 8.0 * vertices * (5.0 * vectors.min(vertices) + 160.0);
+        let bytes = match *self {
+            Self::Bound { ref sizes, options, .. } => {
+                let problem = Problem::new(graph, sizes, options.objective)?;
+                options.method.iter().map(|method| method.bytes(&problem)).fold(dense(options.engine), f64::max)
+            }
+            Self::Eigs(options) => {
+                let vectors = options.largest.unwrap_or(3) as f64 + options.smallest.unwrap_or(3) as f64;
+                spectral(vectors).max(dense(options.engine))
+            }
+            // Besides two eigenvectors, these keep the loads of a routing.
+            Self::Separator(_) | Self::Bandwidth(_) => spectral(2.0) + 48.0 * edges,
+        };
+        Ok(Cost { bytes: bytes as u64, is_small: bytes < SMALL_BYTES && graph.edges() < SMALL_EDGES })
+    }
+
+    pub fn answer(&self, solver: &Solver, control: &Control) -> Result<Report> {
+        match self {
+            Self::Bound { given: Some(given), options, .. } => solver.grade(given, options, control).map(Report::Bound),
+            Self::Bound { sizes, options, .. } => solver.bound(sizes, options, control).map(Report::Bound),
+            Self::Eigs(options) => solver.eigs(options, control).map(Report::Eigs),
+            Self::Separator(options) => solver.separator(options, control).map(Report::Separator),
+            Self::Bandwidth(options) => solver.bandwidth(options, control).map(Report::Bandwidth),
+        }
+    }
+}

@@ -1,0 +1,90 @@
+//! The flags and keys that give the sizes.
+
+use std::path::{Path, PathBuf};
+
+use serde::{Deserialize, Serialize};
+
+use crate::error::{Error, Result, require};
+use crate::formats;
+use crate::problem::{Amount, Objective, SizeList, Sizes};
+
+/// The sizes as the user gave them: a list, a file, or a number of near-equal parts.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(feature = "cli", derive(clap::Args), command(about = None, long_about = None))]
+#[serde(default)]
+#[non_exhaustive]
+pub struct SizeOptions {
+    /// The size of each set, the removed one last: 200,200,200 or 45%,45%,rest or 8x120,rest or @FILE.
+    #[cfg_attr(
+        feature = "cli",
+        arg(long, value_name = "LIST", conflicts_with_all = ["parts", "remove"], allow_hyphen_values = true)
+    )]
+    pub sizes: Option<String>,
+    /// Make this many near-equal sets.
+    #[cfg_attr(feature = "cli", arg(long, value_name = "K"))]
+    pub parts: Option<usize>,
+    /// With --parts, the vertices to remove, as a count or a share.
+    #[cfg_attr(feature = "cli", arg(long, value_name = "R", requires = "parts"))]
+    pub remove: Option<Amount>,
+    #[cfg_attr(feature = "cli", arg(skip))]
+    #[serde(skip)]
+    folder: PathBuf,
+}
+
+/// The sizes, as far as they can be checked before the graph is read.
+#[derive(Clone, Debug)]
+pub struct WantedSizes(Wanted);
+
+#[derive(Clone, Debug)]
+enum Wanted {
+    List(SizeList),
+    Even { parts: usize, removed: Option<Amount> },
+}
+
+impl SizeOptions {
+    /// Checks the options against each other, and reads `@FILE`.
+    pub fn parse(&self, objective: Objective) -> Result<WantedSizes> {
+        let invalid = |message: &str| Err(Error::Invalid(message.to_owned()));
+        let wanted = match (&self.sizes, self.parts, self.remove) {
+            (Some(list), None, None) => {
+                self.file().map_or_else(|| list.parse(), |file| formats::read_sizes(&file)).map(Wanted::List)
+            }
+            (Some(_), ..) => invalid("`sizes` does not go with `parts` or `remove`; give one or the other"),
+            (None, None, _) => invalid("no sizes were given; add --sizes 45%,45%,rest or --parts 2 --remove 10%"),
+            (None, Some(_), None) if objective == Objective::Cut => invalid(
+                "--parts needs --remove R to say how many vertices go; to remove none, add --objective partition",
+            ),
+            (None, Some(_), Some(_)) if objective != Objective::Cut => {
+                invalid("--objective partition removes nothing; drop --remove")
+            }
+            (None, Some(parts), removed) => Ok(Wanted::Even { parts, removed }),
+        };
+        wanted.map(WantedSizes)
+    }
+
+    pub(super) fn file(&self) -> Option<PathBuf> {
+        Some(self.folder.join(self.sizes.as_ref()?.strip_prefix('@')?))
+    }
+
+    pub(super) fn relative_to(self, folder: &Path) -> Self {
+        Self { folder: folder.to_owned(), ..self }
+    }
+}
+
+impl WantedSizes {
+    /// The sizes in a graph of this many vertices.
+    pub fn resolve(&self, vertices: usize) -> Result<Sizes> {
+        match self.0 {
+            Wanted::List(ref list) => list.resolve(vertices),
+            Wanted::Even { parts, removed: None } => Sizes::even(vertices, parts, 0),
+            Wanted::Even { parts, removed: Some(removed) } => {
+                require!(
+                    removed.of(vertices) > 0,
+                    "--remove {removed} removes none of the {vertices} vertices; remove at least one, or use \
+                     --objective partition"
+                );
+                Sizes::even(vertices, parts, removed.of(vertices))
+            }
+        }
+    }
+}
