@@ -1,0 +1,79 @@
+/* Graph partitions and vertex separators with a lower bound that can be trusted.
+ *
+ * A graph is given as METIS takes it, numbered from 0: the neighbours of vertex v are adjncy[xadj[v]] to
+ * adjncy[xadj[v + 1] - 1], in any order. Each edge is listed at both ends, with no loop and no repeat.
+ *
+ * The functions keep no pointer, and may be called from several threads at once.
+ */
+#ifndef CUTBOUND_H
+#define CUTBOUND_H
+
+#include <stdint.h>
+
+#ifdef __cplusplus
+extern "C" {
+#endif
+
+/* What a solve returns. On an error, result->message says why and part is untouched. */
+enum cutbound_status {
+    CUTBOUND_OK = 0,
+    CUTBOUND_ERROR_INPUT = 1,  /* The arrays, sizes or options make no sense, or result is NULL. */
+    CUTBOUND_ERROR_MEMORY = 2, /* The method needs more memory than the process may use. */
+    CUTBOUND_ERROR_OTHER = 3   /* The system refused something, or the library has a bug. */
+};
+
+enum cutbound_objective {
+    CUTBOUND_CUT = 0,      /* Remove the last set, and count the edges between the others. */
+    CUTBOUND_PARTITION = 1 /* Remove nothing, and count every edge between sets. */
+};
+
+/* Start from cutbound_default_options(). A separator uses no methods, objective or no_refine. */
+typedef struct cutbound_options {
+    const char *methods; /* As for --method, such as "eig-a,flow". NULL means "auto". */
+    uint64_t seed;
+    double time_limit; /* Seconds, or 0 for none. */
+    double effort;     /* 1 by default; 0.1 is a quick look, 10 a thorough one. */
+    int32_t threads;   /* 0 means all that the process may use. */
+    int32_t objective; /* A cutbound_objective. */
+    int32_t no_refine; /* Not 0: round the relaxation, and do not improve on it. */
+} cutbound_options;
+
+typedef struct cutbound_result {
+    double lower;               /* Nothing beats this. Infinite if no separator exists. */
+    double upper;               /* The cut, or the separator's size, in part. Infinite if none was found. */
+    double failure_probability; /* The chance that lower is wrong: 0 if it is proved, and at most 1e-9. */
+    int32_t found;              /* Whether there is a partition. If not, part is untouched. */
+    int32_t optimal;            /* Whether the bounds meet. */
+    int32_t complete;           /* 0 if the time limit ended the run. The bounds hold either way. */
+    char message[512];          /* Empty on success. UTF-8, and always terminated. */
+} cutbound_result;
+
+/* The library's version, such as "0.1.0". Do not free it. */
+const char *cutbound_version(void);
+
+cutbound_options cutbound_default_options(void);
+
+/* Finds a partition into sets of exactly these sizes, and a cut that no such partition can beat.
+ *
+ * xadj     nvtxs + 1 entries
+ * adjncy   xadj[nvtxs] entries
+ * adjwgt   a weight for each entry of adjncy, the same at both ends of an edge; or NULL for all 1
+ * sizes    nsets positive entries that add up to nvtxs, the removed set last
+ * options  or NULL for the defaults
+ * part     gets each vertex's set, from 0, in nvtxs entries; or NULL
+ */
+int cutbound_bound(int32_t nvtxs, const int32_t *xadj, const int32_t *adjncy, const double *adjwgt, int32_t nsets,
+                   const int32_t *sizes, const cutbound_options *options, int32_t *part, cutbound_result *result);
+
+/* Finds a small vertex separator that leaves nparts sides of 1 to max_side vertices, and a size that no such
+ * separator can beat. A max_side of 0 means 120% of an equal share. In part, the separator is set nparts.
+ * Finding none is no error: see result->found.
+ */
+int cutbound_separator(int32_t nvtxs, const int32_t *xadj, const int32_t *adjncy, int32_t nparts, int32_t max_side,
+                       const cutbound_options *options, int32_t *part, cutbound_result *result);
+
+#ifdef __cplusplus
+}
+#endif
+
+#endif

@@ -1,0 +1,53 @@
+//! Compiles C programs against the header, links them with the shared library, and runs them.
+#![cfg(feature = "c-api")]
+
+use std::path::Path;
+use std::process::Command;
+
+fn output_of(source: &str) -> String {
+    let (root, folder) = (Path::new(env!("CARGO_MANIFEST_DIR")), tempfile::tempdir().unwrap());
+    // Cargo builds the shared library beside the tests.
+    let libraries = std::env::current_exe().unwrap().parent().unwrap().to_owned();
+    let program = folder.path().join("program");
+    let mut compiler = Command::new("cc");
+    compiler.args(["-std=c99", "-Wall", "-Wextra", "-Werror", "-pedantic", "-I"]).arg(root.join("native"));
+    compiler.arg(root.join(source)).arg("-L").arg(&libraries).args(["-lcutbound", "-o"]).arg(&program);
+    assert!(compiler.status().expect("this test needs a C compiler named cc").success());
+    let output = Command::new(program).env("LD_LIBRARY_PATH", &libraries).output().unwrap();
+    assert!(output.status.success() && output.stderr.is_empty(), "{output:?}");
+    String::from_utf8(output.stdout).unwrap()
+}
+
+#[test]
+fn the_example_finds_both_optima() {
+    let output = output_of("native/example.c");
+    let (cut, separator) = output.split_once('\n').unwrap();
+    assert!(cut.starts_with("cut: between 1 and 1, sets "), "{output}");
+    let expected = ["0 0 2 1 1", "1 1 2 0 0"].map(|sets| format!("separator: between 1 and 1, sets {sets}\n"));
+    assert!(expected.contains(&separator.to_owned()), "{output}");
+}
+
+#[test]
+fn bad_arguments_get_a_status_and_a_message() {
+    let output = output_of("tests/fixtures/native-checks.c");
+    let line = |name: &str| output.lines().find_map(|line| line.strip_prefix(name)?.strip_prefix(": ")).unwrap();
+    assert_eq!(line("weighted"), "0 [3, 3] 1 ");
+    assert_eq!(line("complete"), "0 [inf, inf] 0 ");
+    assert_eq!(line("version"), env!("CARGO_PKG_VERSION"));
+    for (name, message) in [
+        ("null", "adjncy is NULL"),
+        ("from one", "xadj[0] is 1"),
+        ("falling", "xadj[2] is 1"),
+        ("range", "adjncy[1] is -1"),
+        ("loop", "to itself"),
+        ("repeat", "repeats neighbour 0"),
+        ("one way", "vertex 2 lists 0"),
+        ("unequal", "two different weights"),
+        ("nan", "NaN"),
+        ("sizes", "add up to 4"),
+        ("method", "magic"),
+        ("no result", ""),
+    ] {
+        assert!(line(name).starts_with("1 ") && line(name).contains(message), "{name}: {}", line(name));
+    }
+}

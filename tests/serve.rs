@@ -1,0 +1,204 @@
+//! The HTTP service, started on a free loopback port.
+#![cfg(feature = "serve")]
+
+mod fronts;
+
+use std::fs;
+use std::io::{BufRead, BufReader};
+use std::process::{Command, Stdio};
+
+use fronts::{Process, cutbound, endless, fixture, folder, grid, job, until};
+use serde_json::{Value, json};
+use tempfile::TempDir;
+use ureq::Agent;
+
+struct Server {
+    process: Process,
+    url: String,
+}
+
+impl Server {
+    fn start(folder: &TempDir, flags: &str) -> Self {
+        let mut command = cutbound(folder, format!("serve --listen 127.0.0.1:0 --data data {flags}").trim());
+        let mut process = Process(command.stdout(Stdio::piped()).spawn().unwrap());
+        let line = BufReader::new(process.0.stdout.take().unwrap()).lines().next().unwrap().unwrap();
+        Self { process, url: serde_json::from_str::<Value>(&line).unwrap()["url"].as_str().unwrap().to_owned() }
+    }
+
+    /// The status and the body, which is a JSON string unless it was JSON.
+    fn send(&self, call: &str, headers: &[(&str, &str)], body: &str) -> (u16, Value) {
+        let (method, route) = call.split_once(' ').unwrap();
+        let request = ureq::http::Request::builder().method(method).uri(format!("{}/v1/{route}", self.url));
+        let request = headers.iter().fold(request, |request, &(name, value)| request.header(name, value));
+        let agent: Agent = Agent::config_builder().http_status_as_error(false).proxy(None).build().into();
+        let mut reply = agent.run(request.body(body).unwrap()).unwrap();
+        let text = String::from_utf8_lossy(&reply.body_mut().read_to_vec().unwrap()).into_owned();
+        (reply.status().as_u16(), serde_json::from_str(&text).unwrap_or(text.into()))
+    }
+
+    fn expect(&self, status: u16, call: &str, body: &str) -> Value {
+        let reply = self.send(call, &[], body);
+        assert_eq!(reply.0, status, "{call} {body}: {}", reply.1);
+        assert!(status < 400 || reply.1["error"].is_string(), "{call}: {}", reply.1);
+        reply.1
+    }
+
+    fn get(&self, route: &str) -> Value {
+        self.expect(200, &format!("GET {route}"), "")
+    }
+
+    fn upload(&self, query: &str, graph: &str) -> String {
+        self.expect(201, &format!("POST graphs{query}"), graph)["id"].as_str().unwrap().to_owned()
+    }
+
+    fn submit(&self, job: &Value) -> String {
+        self.expect(202, "POST jobs", &job.to_string())["id"].as_str().unwrap().to_owned()
+    }
+
+    fn wait(&self, id: &str, state: &str) -> Value {
+        until(|| Some(self.get(&format!("jobs/{id}"))).filter(|job| job["state"] == state))
+    }
+}
+
+#[test]
+fn names_and_weights_last_from_the_upload_to_the_partition() {
+    let folder = folder();
+    let server = Server::start(&folder, "");
+    let graph = server.upload("?format=csv&header=yes", &fs::read_to_string(fixture("kite.csv")).unwrap());
+    let keys = json!({"sizes": [4, 1], "objective": "partition", "weighted": true, "no_refine": false});
+    let id = server.submit(&job(&graph, keys));
+    let result = &server.wait(&id, "done")["result"];
+    assert_eq!((&result["schema"], &result["upper"]), (&json!(1), &json!(3.5)));
+    assert!(server.get(&format!("jobs/{id}/partition")).as_str().unwrap().starts_with("Ann\t1\n"));
+    server.expect(404, &format!("GET jobs/{id}/vectors"), "");
+    let eigs = server.submit(&json!({"command": "eigs", "graph": graph}));
+    server.wait(&eigs, "done");
+    assert!(server.get(&format!("jobs/{eigs}/vectors")).as_str().unwrap().contains("NUMPY"));
+
+    assert_eq!(server.expect(200, &format!("DELETE jobs/{id}"), "")["state"], "done");
+    server.expect(200, &format!("DELETE jobs/{id}?purge=true"), "");
+    assert_eq!(server.get("jobs")["jobs"][0]["id"], eigs);
+    server.expect(200, &format!("DELETE graphs/{graph}"), "");
+    assert_eq!(server.get("graphs"), json!({"graphs": []}));
+    assert_eq!(fs::read_dir(folder.path().join("data/graphs")).unwrap().count(), 0);
+}
+
+#[test]
+fn unfinished_jobs_outlast_a_kill_and_a_signal_until_they_are_cancelled() {
+    let folder = folder();
+    let server = Server::start(&folder, "");
+    let graph = server.upload("", &grid(10));
+    let quick = server.submit(&job(&graph, json!({})));
+    let first = server.wait(&quick, "done");
+    let long = server.submit(&endless(&graph));
+    assert!(server.wait(&long, "running")["progress"]["phase"].is_string());
+    let second = cutbound(&folder, "serve --listen 127.0.0.1:0 --data data").output().unwrap();
+    assert!(String::from_utf8_lossy(&second.stderr).contains("in use"));
+    drop(server);
+
+    let mut server = Server::start(&folder, "");
+    server.wait(&long, "running");
+    assert_eq!(server.process.terminate(), Some(143));
+
+    let server = Server::start(&folder, "--max-queue 1");
+    assert_eq!(server.wait(&quick, "done"), first);
+    server.wait(&long, "running");
+    server.get("health");
+    server.expect(429, "POST jobs", &endless(&graph).to_string());
+    server.expect(409, &format!("DELETE graphs/{graph}"), "");
+    server.expect(409, &format!("GET jobs/{long}/partition"), "");
+    assert_eq!(server.expect(200, &format!("DELETE jobs/{long}"), "")["state"], "cancelled");
+    until(|| (server.wait(&long, "cancelled")["result"]["complete"] == false).then_some(()));
+}
+
+#[test]
+fn bad_requests_are_refused_and_limits_hold() {
+    let folder = folder();
+    let server = Server::start(&folder, "--max-upload 2K --max-job-time 0.1");
+    let graph = server.upload("", &grid(10));
+    server.expect(413, "POST graphs", &grid(14));
+    server.expect(400, "POST graphs", "%%MatrixMarket matrix\n");
+    server.expect(400, "POST graphs?fromat=metis", &grid(2));
+    server.expect(400, "POST jobs", "{");
+    server.expect(404, "GET jobs/absent", "");
+    server.expect(404, "GET nothing", "");
+    server.expect(405, "PUT jobs", "");
+    for (key, value) in [
+        ("graph", json!("grid.mtx")),
+        ("sizes", json!("@grid.mtx")),
+        ("sizes", json!(["@grid.mtx"])),
+        ("sizes", json!([1, 2, 3])),
+        ("partition", json!("grid.mtx")),
+        ("partition-out", json!("out")),
+        ("plot", json!("out")),
+        ("format", json!("metis")),
+        ("time-limit", json!(5)),
+    ] {
+        let refusal = server.expect(400, "POST jobs", &job(&graph, json!({key: value})).to_string());
+        assert!(refusal["error"].as_str().unwrap().contains(key), "{refusal}");
+    }
+    let failing = server.submit(&json!({"command": "eigs", "graph": graph, "largest": 101}));
+    assert!(server.wait(&failing, "failed")["error"].as_str().unwrap().contains("101"));
+    assert_eq!(server.wait(&server.submit(&endless(&graph)), "done")["result"]["complete"], false);
+}
+
+#[test]
+fn callers_are_local_or_have_the_token() {
+    let folder = folder();
+    let server = Server::start(&folder, "");
+    for (header, status) in
+        [(("Host", "example.org"), 403), (("Origin", "http://example.org"), 403), (("Origin", &*server.url), 200)]
+    {
+        assert_eq!(server.send("GET jobs", &[header], "").0, status, "{header:?}");
+    }
+    drop(server);
+    let refused = cutbound(&folder, "serve --listen 0.0.0.0:0 --time-limit 0").output().unwrap();
+    assert!(refused.status.code() == Some(2) && String::from_utf8_lossy(&refused.stderr).contains("token"));
+    fs::write(folder.path().join("token"), "0123456789abcdef\n").unwrap();
+    let server = Server::start(&folder, "--token-file token");
+    server.get("health");
+    server.expect(401, "GET jobs", "");
+    assert_eq!(server.send("GET jobs", &[("Authorization", "Bearer 0123456789abcdeF")], "").0, 401);
+    assert_eq!(server.send("GET jobs", &[("Authorization", "Bearer 0123456789abcdef")], "").0, 200);
+}
+
+#[test]
+fn every_described_route_exists() {
+    let folder = folder();
+    let server = Server::start(&folder, "");
+    let paths = server.get("openapi.json")["paths"].as_object().unwrap().clone();
+    assert!(paths.contains_key("/v1/jobs/{id}/partition"));
+    for (path, operations) in paths {
+        for method in operations.as_object().unwrap().keys().filter(|&key| key != "parameters") {
+            let call = format!("{} {}", method.to_uppercase(), path.replace("/v1/", "").replace("{id}", "absent"));
+            let (status, reply) = server.send(&call, &[], "");
+            assert!(status < 500 && !reply.to_string().contains("is not a route"), "{call}: {reply}");
+        }
+    }
+}
+
+#[test]
+fn a_version_1_folder_opens_and_a_newer_one_is_refused() {
+    let folder = folder();
+    assert!(
+        Command::new("cp")
+            .arg("-R")
+            .arg(fixture("data-v1"))
+            .arg(folder.path().join("data"))
+            .status()
+            .unwrap()
+            .success()
+    );
+    let server = Server::start(&folder, "");
+    let jobs = server.get("jobs")["jobs"].clone();
+    let [finished, queued] = [0, 1].map(|index| jobs[index]["id"].as_str().unwrap());
+    assert_eq!(server.wait(finished, "done")["result"]["upper"], 1);
+    assert!(server.get(&format!("jobs/{finished}/partition")).as_str().unwrap().contains("Zoë\t2"));
+    assert_eq!(server.wait(queued, "done")["result"]["upper"], 2);
+    drop(server);
+    fs::write(folder.path().join("data/version"), "cutbound data 2\n").unwrap();
+    for (data, expected) in [("data", "upgrade"), (".", "other files")] {
+        let refused = cutbound(&folder, &format!("serve --listen 127.0.0.1:0 --data {data}")).output().unwrap();
+        assert!(String::from_utf8_lossy(&refused.stderr).contains(expected), "{refused:?}");
+    }
+}
