@@ -84,8 +84,8 @@ fn decompose(matrix: MatRef<'_, f64>, vectors: Option<MatMut<'_, f64>>) -> Vec<f
     // The solver fails to converge on a cluster at 0, so it gets a scaled matrix that is shifted to be definite.
     let unit = binary_unit(matrix.norm_max());
     let mut scaled = Mat::from_fn(order, order, |row, column| matrix[(row.max(column), row.min(column))] / unit);
- let shift = 1.0 + scaled.norm_l2();
- (0..order).for_each(|index| scaled[(index, index)] += shift);
+    let shift = 1.0 + scaled.norm_l2();
+    (0..order).for_each(|index| scaled[(index, index)] += shift);
     let stack = MemStack::new(&mut scratch);
     if evd::self_adjoint_evd(scaled.as_ref(), values.as_mut(), vectors, par, stack, Default::default()).is_err() {
         tracing::warn!(order, "a dense eigensolve did not converge");

@@ -49,7 +49,7 @@ pub fn job(graph: &str, more: Value) -> Value {
 
 /// A job on that grid that runs until it is stopped.
 pub fn endless(graph: &str) -> Value {
-    job(graph, json!({"no_refine": false, "effort": 10_000, "method": "eig-a,dnn,sdp", "sizes": "9x11,1"}))
+    job(graph, json!({"no_refine": false, "effort": 10_000, "sizes": "9x11,1", "threads": 1}))
 }
 
 pub fn until<T>(mut ready: impl FnMut() -> Option<T>) -> T {

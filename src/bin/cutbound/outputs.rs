@@ -1,5 +1,6 @@
 //! The files that go with a result: its partition, ordering, picture and eigenvectors.
 
+use std::panic::{self, AssertUnwindSafe};
 use std::path::{Path, PathBuf};
 
 use cutbound::job::{Job, Keys, Outcome, Report, Task};
@@ -110,6 +111,12 @@ impl Outputs {
 
     /// Writes the files, or returns a notice where the outcome has nothing to put in them.
     pub fn write(&self, job: &Job, outcome: &Outcome) -> Result<Option<&'static str>> {
+        // As in the solve, a panic fails this job and no other.
+        panic::catch_unwind(AssertUnwindSafe(|| self.write_all(job, outcome)))
+            .unwrap_or_else(|_| Err(Error::Internal("a panic while writing the files".to_owned())))
+    }
+
+    fn write_all(&self, job: &Job, outcome: &Outcome) -> Result<Option<&'static str>> {
         let (graph, name) = (&outcome.graph, short_name(&job.graph));
         match &outcome.report {
             _ if self.paths().next().is_none() => {}
