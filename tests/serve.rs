@@ -102,7 +102,8 @@ fn unfinished_jobs_outlast_a_kill_and_a_signal_until_they_are_cancelled() {
 
     let server = Server::start(&folder, "--max-queue 1");
     assert_eq!(server.wait(&quick, "done"), first);
-    server.wait(&long, "running");
+    // A job that is cancelled while its graph is read has no result.
+    until(|| (server.wait(&long, "running")["progress"]["phase"] != "reading").then_some(()));
     server.get("health");
     server.expect(429, "POST jobs", &endless(&graph).to_string());
     server.expect(409, &format!("DELETE graphs/{graph}"), "");
