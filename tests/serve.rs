@@ -117,7 +117,7 @@ fn bad_requests_are_refused_and_limits_hold() {
     let folder = folder();
     let server = Server::start(&folder, "--max-upload 2K --max-job-time 0.1");
     let graph = server.upload("", &grid(10));
-    server.expect(413, "POST graphs", &grid(14));
+    server.expect(413, "POST graphs", &"1 2\n".repeat(4 << 20));
     server.expect(400, "POST graphs", "%%MatrixMarket matrix\n");
     server.expect(400, "POST graphs?fromat=metis", &grid(2));
     server.expect(400, "POST jobs", "{");

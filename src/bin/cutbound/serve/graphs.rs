@@ -5,7 +5,7 @@ use std::sync::{Arc, PoisonError};
 use std::time::Duration;
 
 use axum::Json;
-use axum::body::{Body, HttpBody};
+use axum::body::{Body, BodyDataStream, HttpBody};
 use axum::extract::{Path, Query, State};
 use axum::http::{StatusCode, header};
 use axum::response::IntoResponse;
@@ -17,7 +17,7 @@ use serde_json::{Value, json};
 use tokio::io::{AsyncWriteExt, BufWriter};
 
 use super::folder::new_id;
-use super::refusal::{Refusal, Reply, blocking};
+use super::refusal::{Refusal, Reply, blocking, linger};
 use super::service::{GRAPH_FILE, GraphRecord, MOST_UPLOADS, Service};
 
 /// An upload that sends nothing for this long gives up its place.
@@ -41,6 +41,20 @@ pub async fn upload(
     Query(query): Query<Vec<(String, String)>>,
     body: Body,
 ) -> Reply {
+    let (declared, mut chunks) = (body.size_hint().lower(), body.into_data_stream());
+    let reply = accept(service, query, declared, &mut chunks).await;
+    if reply.is_err() {
+        linger(chunks);
+    }
+    reply
+}
+
+async fn accept(
+    service: Arc<Service>,
+    query: Vec<(String, String)>,
+    declared: u64,
+    chunks: &mut BodyDataStream,
+) -> Reply {
     let mut keys = Keys::new(query.into_iter().map(|(key, value)| (key, value.into())))?;
     let (name, options) = (keys.take::<String>("name")?, keys.take_options::<ReadOptions>()?);
     keys.finish("an upload")?;
@@ -48,7 +62,7 @@ pub async fn upload(
         Refusal(StatusCode::TOO_MANY_REQUESTS, format!("{MOST_UPLOADS} uploads are under way; try again later"))
     })?;
     let draft = service.folder.graphs.draft()?;
-    receive(body, draft.path(), service.limits.max_upload).await?;
+    receive(chunks, declared, draft.path(), service.limits.max_upload).await?;
     let record = blocking(move || {
         let _place = place;
         Ok(convert(&service, draft.path(), name, options)?)
@@ -58,16 +72,16 @@ pub async fn upload(
 }
 
 /// Streams the body to `path`. One that declares too great a length is refused before it is read.
-async fn receive(body: Body, path: &FilePath, limit: u64) -> Reply<()> {
+async fn receive(chunks: &mut BodyDataStream, declared: u64, path: &FilePath, limit: u64) -> Reply<()> {
     let require_within = |bytes: u64| match bytes <= limit {
         true => Ok(()),
         false => Err(Error::TooLarge(format!("the upload is above this server's limit of {limit} bytes; gzip it"))),
     };
-    require_within(body.size_hint().lower())?;
+    require_within(declared)?;
     let failed = |cause| Error::io("cannot write", path, cause);
     let mut file = BufWriter::with_capacity(1 << 20, tokio::fs::File::create(path).await.map_err(failed)?);
     let silent = |_| Refusal(StatusCode::REQUEST_TIMEOUT, format!("the upload sent nothing for {SILENCE:?}"));
-    let (mut chunks, mut received) = (body.into_data_stream(), 0);
+    let mut received = 0;
     while let Some(chunk) = tokio::time::timeout(SILENCE, chunks.next()).await.map_err(silent)? {
         let chunk = chunk.map_err(|cause| Refusal::bad(format!("the upload was cut short: {cause}")))?;
         received += chunk.len() as u64;

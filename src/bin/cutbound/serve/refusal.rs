@@ -1,10 +1,16 @@
 //! A request that was not carried out, as a status and `{"error": …}`.
 
+use std::time::Duration;
+
 use axum::Json;
+use axum::body::BodyDataStream;
 use axum::http::{HeaderValue, StatusCode, header};
 use axum::response::{IntoResponse, Response};
 use cutbound::Error;
+use futures_util::StreamExt;
 use serde_json::json;
+
+const LINGER: Duration = Duration::from_secs(5);
 
 pub struct Refusal(pub StatusCode, pub String);
 
@@ -50,6 +56,12 @@ impl IntoResponse for Refusal {
         response.headers_mut().extend(advice);
         response
     }
+}
+
+/// Discards the rest of a refused body for a while. Closing at once would reset the connection of a client that is
+/// still sending, before it reads the refusal.
+pub fn linger(mut chunks: BodyDataStream) {
+    tokio::spawn(tokio::time::timeout(LINGER, async move { while let Some(Ok(_)) = chunks.next().await {} }));
 }
 
 /// Runs work that waits for the disk or a lock away from the thread that answers requests.

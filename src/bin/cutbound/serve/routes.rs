@@ -11,7 +11,7 @@ use axum::{Json, Router};
 use serde_json::json;
 
 use super::access::Access;
-use super::refusal::{Refusal, Reply};
+use super::refusal::{Refusal, Reply, linger};
 use super::service::Service;
 use super::{graphs, jobs};
 
@@ -33,7 +33,10 @@ pub fn all(service: Arc<Service>, access: Access) -> Router {
 
 /// Checks the caller, and gives the framework's own refusals the shape of ours.
 async fn guard(State(access): State<Access>, request: Request, next: Next) -> Reply {
-    access.check(&request)?;
+    if let Err(refusal) = access.check(&request) {
+        linger(request.into_body().into_data_stream());
+        return Err(refusal);
+    }
     let call = format!("{} {}", request.method(), request.uri().path());
     let response = next.run(request).await;
     let status = response.status();
