@@ -17,7 +17,7 @@ pub(super) struct Face {
     /// The weights are divided by this power of two.
     pub unit: f64,
     /// V̂'s first column is (1, vec X̂) times this.
-    pub corner: f64,
+    corner: f64,
 }
 
 impl Face {

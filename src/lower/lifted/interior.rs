@@ -59,22 +59,10 @@ impl Programme {
         Self { cost: face.cost(diagonal), entries: face.fixed_entries(), face }
     }
 
-    /// The mean of all partitions, and multipliers that add a multiple of I to the cost.
+    /// A multiple of I on the scale of every feasible Z, and multipliers that add a multiple of I to the cost.
     pub fn start(&self) -> Option<Iterate> {
-        let (face, vertices) = (&self.face, self.face.vertices);
-        let covariance = Mat::from_fn(face.lifted_order(), face.lifted_order(), |row, column| {
-            match (row.checked_sub(1), column.checked_sub(1)) {
-                (Some(row), Some(column)) if row % vertices == column % vertices => {
-                    let (a, b) = (face.sizes[row / vertices], face.sizes[column / vertices]);
-                    (f64::from(row == column) * a - a * b / vertices as f64) / (vertices - 1) as f64
-                }
-                _ => 0.0,
-            }
-        });
-        let mut primal = face.reduce(&covariance);
-        primal.row_mut(0).fill(0.0);
-        primal.col_mut(0).fill(0.0);
-        primal[(0, 0)] = face.corner.powi(-2);
+        let face = &self.face;
+        let primal = 0.25 * face.trace() * Mat::<f64>::identity(face.order(), face.order());
         // On the face, I = (n + 1)·e₀e₀ᵀ − (eeᵀ − I) ⊗ I.
         let shift = 1.0 + 1.2 * self.cost.col_iter().map(|column| column.norm_l1()).fold(0.0, f64::max);
         let mut multipliers = vec![2.0 * shift; self.entries.len()];

@@ -6,6 +6,8 @@ mod face;
 mod interior;
 pub(crate) mod sdp;
 pub(crate) mod sdpa;
+#[cfg(test)]
+mod tests;
 
 use crate::problem::Problem;
 

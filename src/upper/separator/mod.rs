@@ -4,18 +4,24 @@ mod cutter;
 mod labelling;
 mod paths;
 
+use std::collections::BTreeMap;
+
 use rand::Rng;
 use rayon::prelude::*;
 
 use super::metis::Metis;
+use super::set_sizes;
 use crate::control::{Control, Random};
 use crate::graph::Graph;
+
 use crate::problem::Balance;
 use labelling::Labelling;
 
 /// The budget, in edges given to METIS.
 const WORK: f64 = 4e6;
-const MOST_TRIES: f64 = 16.0;
+const MOST_TRIES: f64 = 64.0;
+/// A start may be put together from up to this many pieces.
+const MOST_PIECES: usize = 12;
 /// A start is given up after this many bands in a row bring nothing.
 const IDLE_BANDS: usize = 2;
 
@@ -36,10 +42,17 @@ pub(crate) fn find(graph: &Graph, balance: Balance, effort: f64, control: &Contr
             1000 * (parts * balance.cap).saturating_sub(graph.vertices()) / graph.vertices(),
             random.random_range(0..1 << 30),
         );
-        let slack = (room / [1, 2, 1, 4][index % 4]).clamp(20, 900) as i32;
-        let start = metis.as_ref().and_then(|metis| match parts == 2 && index % 4 != 2 {
-            true => metis.separator(slack, seed, control),
-            false => metis.partition(&vec![1; parts], parts == 2, slack, seed, control),
+        let slack = room.clamp(20, 900) as i32;
+        // The cuts restore the balance, so the starts may stray from it. Variety finds the basins that METIS misses.
+        let start = metis.as_ref().and_then(|metis| match (parts, index % 4) {
+            (2, 0) => metis.separator(slack, seed, control),
+            (2, 2) => metis.separator(random.random_range(slack / 4..=2 * slack), seed, control),
+            (2, _) => {
+                let pieces = random.random_range(4..=MOST_PIECES).min(graph.vertices() / 16).max(2);
+                let labels = metis.partition(&vec![1; pieces], false, 600, seed, control)?;
+                Some(group_into_two(graph, &labels, pieces, balance.cap))
+            }
+            _ => metis.partition(&vec![1; parts], false, slack / (1 + index as i32 % 3), seed, control),
         });
         let start = start.and_then(|labels| Labelling::settle(graph, labels, &caps)).or_else(|| best.clone())?;
         let improved = improve(graph, start, &caps, balance.least_size(), &mut random, control);
@@ -51,6 +64,29 @@ pub(crate) fn find(graph: &Graph, balance: Balance, effort: f64, control: &Contr
         best = best.into_iter().chain(found).min_by_key(Labelling::size);
     }
     best.map(|best| best.labels)
+}
+
+/// The grouping of pieces into two sides with the fewest boundary vertices for its balance. A side may then
+/// consist of pieces far apart, which bisection rarely finds.
+fn group_into_two(graph: &Graph, labels: &[u32], pieces: usize, cap: usize) -> Vec<u32> {
+    // How many vertices have each set of pieces in their closed neighbourhood.
+    let mut touching = BTreeMap::new();
+    for (vertex, &own) in labels.iter().enumerate() {
+        let set = graph.neighbours(vertex).iter().fold(1_u32 << own, |set, &other| set | 1 << labels[other as usize]);
+        *touching.entry(set).or_insert(0_usize) += 1;
+    }
+    let sizes = set_sizes(labels, pieces);
+    let cost = |group: u32| {
+        let boundary: usize =
+            touching.iter().filter(|&(set, _)| set & group != 0 && set & !group != 0).map(|(_, count)| count).sum();
+        let side: usize = (0..pieces).filter(|piece| group >> piece & 1 == 1).map(|piece| sizes[piece]).sum();
+        boundary as f64 / side.min(labels.len() - side).min(labels.len().saturating_sub(cap).max(1)).pow(2) as f64
+    };
+    let best = (1..1 << (pieces - 1))
+        .map(|group| (cost(group), group))
+        .filter(|choice| choice.0.is_finite())
+        .min_by(|a, b| a.0.total_cmp(&b.0));
+    labels.iter().map(|piece| best.map_or(1, |choice| choice.1) >> piece & 1).collect()
 }
 
 /// Turns a three-way partition into a separator with sides within `caps`, as small as `enough` if it can.
