@@ -1,5 +1,7 @@
 #![doc = include_str!("../README.md")]
 
+#[doc(hidden)]
+pub mod bench_support;
 mod control;
 mod eigen;
 mod error;

@@ -49,7 +49,7 @@ pub(super) fn search_beyond(
             .map(|end| if task.wanted[end] > 0 { survey.cuts[end] } else { survey.edges[end].max(known[end]) });
         // A low degree needs the fewest products, and a high one the least orthogonalisation.
         let growth = if task.operator.graph().mean_degree() > 400.0 { 3.0 } else { 5.0 };
-        let growth = std::env::var("GROWTH").map_or(growth, |g| g.parse().unwrap());
+
         let filter = Filter { chebyshev: Chebyshev::design(inner, outer, growth, MOST_DEGREE), task };
         let fits_single = |end: usize| {
             task.wanted[end] == 0 || task.residual(norm, 0.15 * survey.depth(end)) >= SINGLE_PRECISION_RESIDUAL * norm

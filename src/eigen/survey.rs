@@ -73,6 +73,7 @@ impl Survey {
         Self { extremes: ends.map(|end| end.0), edges: ends.map(|end| end.1), cuts: ends.map(|end| end.2) }
     }
 
+    #[cfg(feature = "arpack")]
     pub fn norm(&self) -> f64 {
         self.extremes[TOP].abs().max(self.extremes[BOTTOM].abs())
     }

@@ -59,6 +59,8 @@ impl Cholesky {
             let (along, before) = (product(basis.transpose(), vector.as_ref()), vector.norm_l2());
             projected.row_mut(step).copy_from(along.col(0).transpose());
             vector -= product(basis.as_ref(), along.as_ref());
+            // Near a full step the operator is close to −I, so one pass cancels too much to leave the rest orthogonal.
+            vector -= product(basis.as_ref(), product(basis.transpose(), vector.as_ref()).as_ref());
             if vector.norm_l2() <= 1e-6 * before {
                 break;
             }

@@ -134,13 +134,13 @@ mod tests {
             let probe: Vec<f64> = (0..rows).map(|row| (row as f64).sin()).collect();
             let (mut full, mut back, mut reduced) = (vec![9.0; rows], vec![0.0; rows - 1], vec![0.0; rows - 1]);
             projection.reduce(&probe, &mut reduced);
-            for column in 0..rows - 1 {
+            for (column, expected) in reduced.iter().enumerate() {
                 let unit: Vec<f64> = (0..rows - 1).map(|index| f64::from(index == column)).collect();
                 projection.expand(&unit, &mut full);
                 projection.reduce(&full, &mut back);
                 assert!(full.iter().sum::<f64>().abs() < 1e-13, "{basis:?} {rows}");
                 assert!(back.iter().zip(&unit).all(|(a, b)| (a - b).abs() < 1e-13), "{basis:?} {rows}");
-                assert!((dot(&full, &probe) - reduced[column]).abs() < 1e-13, "reduce is not the transpose");
+                assert!((dot(&full, &probe) - expected).abs() < 1e-13, "reduce is not the transpose");
             }
         }
     }

@@ -197,7 +197,8 @@ unsafe fn add_rows<T: Real, V: Lanes<T>, I: Copy + Into<u32>, const WEIGHTED: bo
         let mut sums = [V::splat(T::zeroed()); ROWS];
         for _ in 0..entries {
             for (row, sum) in sums.iter_mut().enumerate() {
-                let line = V::load(tile.add((*cursor.column.add(row)).into() as usize * V::WIDTH));
+                // Volatile only stops the compiler from loading the columns as one vector, which is slow to take apart.
+                let line = V::load(tile.add(cursor.column.add(row).read_volatile().into() as usize * V::WIDTH));
                 *sum = if WEIGHTED {
                     sum.add_product(V::splat(T::narrow(*cursor.weight.add(row))), line)
                 } else {

@@ -12,7 +12,7 @@ use crate::linalg::block::Block;
 use crate::linalg::simd::{InstructionSet, Real, run_scalar};
 
 /// Tile widths whose rows of a block fit the first- and the second-level cache.
-const TILE_WIDTHS: [usize; 2] = [384, 4096];
+const TILE_WIDTHS: [usize; 2] = [384, 2048];
 /// A tile repays its bookkeeping once a row has this many entries in it.
 const LEAST_ENTRIES_PER_TILE: f64 = 8.0;
 const MOST_PANEL_ROWS: usize = 2048;
@@ -39,7 +39,7 @@ impl Adjacency {
     pub fn new(graph: &Graph) -> Self {
         let density = graph.mean_degree() / graph.vertices() as f64;
         let narrow = TILE_WIDTHS.into_iter().find(|&width| density * width as f64 >= LEAST_ENTRIES_PER_TILE);
-        let narrow = std::env::var("TILE").ok().map(|t| t.parse().unwrap()).or(narrow);
+
         Self::with_layout(graph, narrow.unwrap_or(graph.vertices()), InstructionSet::best())
     }
 
@@ -58,10 +58,6 @@ impl Adjacency {
 
     pub fn graph(&self) -> &Graph {
         &self.graph
-    }
-
-    pub fn tile_width(&self) -> usize {
-        self.tile_width
     }
 
     pub(super) fn radii(&self) -> &[f64] {

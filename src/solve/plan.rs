@@ -51,6 +51,15 @@ pub(super) fn is_promising(
     suits && method.require_fit(problem).is_ok()
 }
 
+/// How much of a method's usual budget `auto` gives it, so that the whole run takes seconds.
+pub(super) fn share_of_effort(method: Method) -> f64 {
+    match method {
+        Method::Dnn => 0.008,
+        Method::Flow | Method::Qp | Method::EigOpt => 0.5,
+        _ => 1.0,
+    }
+}
+
 /// About the most that `flow` can prove: what it would if the load of shortest paths spread evenly over all edges.
 fn flow_ceiling(problem: &Problem<'_>) -> f64 {
     let (graph, mut search) = (problem.graph, Search::new(problem.graph));

@@ -23,9 +23,9 @@ impl Schedule {
         let sets = problem.kept() as f64;
         let ties = problem.graph.mean_degree().max(1.0) / sets;
         let ordering = (ties / (2.0 * sets.ln())).sqrt().max(0.35);
-        let v = |n: &str, d: f64| std::env::var(n).map_or(d, |v| v.parse().unwrap());
+
         [
-            Self { hot: v("HOT", 1.1) * ordering, cold: v("COLD", 0.25) * ordering },
+            Self { hot: 1.1 * ordering, cold: 0.25 * ordering },
             Self { hot: (0.7 * ties).max(1.6 * ordering), cold: 0.25 * ordering },
         ]
     }

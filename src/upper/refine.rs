@@ -12,7 +12,7 @@ use crate::transport::{self, Costs};
 
 /// The budgets, in table entries and edges read.
 const TRANSPORT_WORK: f64 = 2e7;
-const ANNEALING_WORK: f64 = 2e9;
+const ANNEALING_WORK: f64 = 1.2e9;
 const MOST_SWEEPS: f64 = 3000.0;
 
 /// The quick stages: transportation steps, and then exchanges between sets.

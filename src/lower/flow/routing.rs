@@ -10,7 +10,7 @@ use crate::control::Control;
 use crate::graph::Graph;
 
 /// The default budget, in arcs scanned.
-const WORK: f64 = 2.5e9;
+const WORK: f64 = 2e9;
 /// A vertex costs as much as this many arcs, for its turn on the heap.
 const VERTEX_WORK: f64 = 20.0;
 /// More trees than this, or than a dozen passes, add nothing.
@@ -144,8 +144,8 @@ impl<'a> Router<'a> {
         let demand = ((self.aim.demand)(self.vertices.mass) - unrouted).max(1.0);
         // A bottleneck of c elements shares each source's demand c ways, so larger cuts need a higher rate.
         let bottleneck = self.vertices.mass + self.edges.as_ref().map_or(0.0, |lengths| lengths.mass);
-        let k: f64 = std::env::var("K").map_or(1.0, |k| k.parse().unwrap());
-        let rate = ((k * (bottleneck / self.sent as f64).sqrt()).min(0.7) / demand) as f32;
+
+        let rate = ((bottleneck / self.sent as f64).sqrt().min(0.7) / demand) as f32;
         self.vertices.raise(rate, tree.reached().map(|(vertex, branch)| (vertex, branch.load - 1)));
         self.edges
             .iter_mut()
@@ -156,7 +156,7 @@ impl<'a> Router<'a> {
             .as_mut()
             .unwrap_or(&mut self.vertices)
             .adjust_mass(1.0 + shortfall * 0.3 / (self.sent as f64 + 20.0).sqrt());
-        if self.sent % 16 == 0 {
+        if self.sent.is_multiple_of(16) {
             self.vertices.tidy();
             self.edges.iter_mut().for_each(Lengths::tidy);
         }

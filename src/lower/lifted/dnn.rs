@@ -14,16 +14,16 @@ use crate::lower::{Context, Fractional, Relaxation};
 
 /// Iterations between two evaluations of the bound.
 const ROUND: usize = 25;
-const MOST_ITERATIONS: f64 = 10_000.0;
+const MOST_ITERATIONS: f64 = 5000.0;
 /// The default budget, in units of the order cubed: about what a full eigendecomposition costs.
-const WORK: f64 = 1.2e12;
+const WORK: f64 = 4e11;
 const RELAXATION: f64 = 0.9;
 const RELATIVE_GAP: f64 = 1e-5;
 
 pub(in crate::lower) fn bound(context: &Context<'_>, most_iterations: usize) -> Result<Relaxation> {
     let (face, control) = (Arc::new(Face::new(&context.problem)), context.control);
     let cube = (face.order() as f64).powi(3);
-    let iterations = ((context.effort * MOST_ITERATIONS).ceil() as usize).min(most_iterations);
+    let iterations = ((context.effort.max(1.0) * MOST_ITERATIONS).ceil() as usize).min(most_iterations);
     let shared = face.clone();
     let mut splitting = control.abandonable(cube, move || Splitting::new(shared))?;
     let (mut best, mut points, mut done, mut work) = (None::<f64>, Vec::new(), 0, 0.0);
@@ -52,7 +52,10 @@ pub(in crate::lower) fn bound(context: &Context<'_>, most_iterations: usize) -> 
         );
         let tolerance = RELATIVE_GAP * (value.abs() + face.unit);
         let converged = (status.primal - value).abs() <= tolerance && status.infeasibility <= 10.0 * RELATIVE_GAP;
-        if converged || context.upper - value <= tolerance || value > context.enough {
+        // More iterations cannot raise the rounded bound once the primal value rounds to the same.
+        let is_decided =
+            context.enough.is_finite() && status.infeasibility <= 1e-3 && status.primal + 0.05 < value.ceil();
+        if converged || is_decided || context.upper - value <= tolerance || value > context.enough {
             break;
         }
     }
@@ -82,7 +85,7 @@ struct Status {
 impl Splitting {
     fn new(face: Arc<Face>) -> Self {
         let zeros = Mat::zeros(face.lifted_order(), face.lifted_order());
-        let penalty = std::env::var("BETA").map_or(1.0, |b| b.parse().unwrap());
+        let penalty = 1.5;
         Self {
             cost: face.cost(&[]),
             fixed: face.fixed_entries(),
@@ -117,10 +120,9 @@ impl Splitting {
             }
         }
         // The penalty is steered so that neither residual lags far behind the other.
-        let ratio: f64 = std::env::var("RATIO").map_or(1.0, |b| b.parse().unwrap());
-        if iterations == ROUND && infeasibility > 0.0 && ratio > 0.0 {
-            self.penalty =
-                (self.penalty * (ratio * infeasibility / movement).powf(0.25).clamp(0.7, 1.4)).clamp(1e-3, 1e3);
+
+        if iterations == ROUND && infeasibility > 0.0 {
+            self.penalty = (self.penalty * (0.3 * infeasibility / movement).powf(0.25).clamp(0.7, 1.4)).clamp(0.3, 8.0);
         }
         let primal = self.face.unit * inner(&self.cost, &self.lifted);
         Status { dual: self.dual_value(), primal, infeasibility: infeasibility / self.face.trace() }

@@ -31,11 +31,7 @@ pub(super) fn improve(
     let mut search = Search::new(graph);
     search.run(graph, (0..vertices as u32).filter(|&vertex| labels[vertex as usize] == SEPARATOR), |_| true);
     let mut cores = [sizes[0], sizes[1]];
-    let (low, high): (f64, f64) = (
-        std::env::var("LO").map_or(0.2, |v| v.parse().unwrap()),
-        std::env::var("HI").map_or(0.8, |v| v.parse().unwrap()),
-    );
-    let least_cores = cores.map(|size| ((size as f64 * random.random_range(low..high)) as usize).max(1));
+    let least_cores = cores.map(|size| ((size as f64 * random.random_range(0.02..0.6)) as usize).max(1));
     let mut terminal: Vec<u8> = labels.iter().map(|&label| label as u8).collect();
     let joins_band = |&vertex: &u32| {
         let side = labels[vertex as usize] as usize;

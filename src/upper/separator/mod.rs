@@ -3,14 +3,13 @@
 mod cutter;
 mod labelling;
 mod paths;
-
-use std::collections::BTreeMap;
+mod starts;
 
 use rand::Rng;
 use rayon::prelude::*;
 
 use super::metis::Metis;
-use super::set_sizes;
+
 use crate::control::{Control, Random};
 use crate::graph::Graph;
 
@@ -18,8 +17,8 @@ use crate::problem::Balance;
 use labelling::Labelling;
 
 /// The budget, in edges given to METIS.
-const WORK: f64 = 4e6;
-const MOST_TRIES: f64 = 64.0;
+const WORK: f64 = 2.5e6;
+const MOST_TRIES: f64 = 40.0;
 /// A start may be put together from up to this many pieces.
 const MOST_PIECES: usize = 12;
 /// A start is given up after this many bands in a row bring nothing.
@@ -50,7 +49,7 @@ pub(crate) fn find(graph: &Graph, balance: Balance, effort: f64, control: &Contr
             (2, _) => {
                 let pieces = random.random_range(4..=MOST_PIECES).min(graph.vertices() / 16).max(2);
                 let labels = metis.partition(&vec![1; pieces], false, 600, seed, control)?;
-                Some(group_into_two(graph, &labels, pieces, balance.cap))
+                Some(starts::group_into_two(graph, &labels, pieces, balance.cap))
             }
             _ => metis.partition(&vec![1; parts], false, slack / (1 + index as i32 % 3), seed, control),
         });
@@ -60,33 +59,29 @@ pub(crate) fn find(graph: &Graph, balance: Balance, effort: f64, control: &Contr
         Some(improved)
     };
     if best.as_ref().is_none_or(|best| best.size() > balance.least_size()) {
-        let found: Vec<Labelling> = (0..tries).into_par_iter().with_max_len(1).filter_map(attempt).collect();
-        best = best.into_iter().chain(found).min_by_key(Labelling::size);
+        let mut found: Vec<Labelling> = (0..tries).into_par_iter().with_max_len(1).filter_map(attempt).collect();
+        let second_attempt = |(index, earlier): (usize, &Labelling)| {
+            let mut random = control.random("second separator", index as u64);
+            let start = starts::split_remainder(graph, earlier, balance.cap, &mut random, control)?;
+            let improved = improve(
+                graph,
+                Labelling::settle(graph, start, &caps)?,
+                &caps,
+                balance.least_size(),
+                &mut random,
+                control,
+            );
+            tracing::debug!(index = index + tries, size = improved.size());
+            Some(improved)
+        };
+        found.sort_by_key(Labelling::size);
+        let leaders: Vec<&Labelling> =
+            found.iter().take(if parts == 2 { tries.div_ceil(4) } else { 0 }).cycle().take(tries).collect();
+        let more: Vec<Labelling> =
+            leaders.into_par_iter().enumerate().with_max_len(1).filter_map(second_attempt).collect();
+        best = best.into_iter().chain(found).chain(more).min_by_key(Labelling::size);
     }
     best.map(|best| best.labels)
-}
-
-/// The grouping of pieces into two sides with the fewest boundary vertices for its balance. A side may then
-/// consist of pieces far apart, which bisection rarely finds.
-fn group_into_two(graph: &Graph, labels: &[u32], pieces: usize, cap: usize) -> Vec<u32> {
-    // How many vertices have each set of pieces in their closed neighbourhood.
-    let mut touching = BTreeMap::new();
-    for (vertex, &own) in labels.iter().enumerate() {
-        let set = graph.neighbours(vertex).iter().fold(1_u32 << own, |set, &other| set | 1 << labels[other as usize]);
-        *touching.entry(set).or_insert(0_usize) += 1;
-    }
-    let sizes = set_sizes(labels, pieces);
-    let cost = |group: u32| {
-        let boundary: usize =
-            touching.iter().filter(|&(set, _)| set & group != 0 && set & !group != 0).map(|(_, count)| count).sum();
-        let side: usize = (0..pieces).filter(|piece| group >> piece & 1 == 1).map(|piece| sizes[piece]).sum();
-        boundary as f64 / side.min(labels.len() - side).min(labels.len().saturating_sub(cap).max(1)).pow(2) as f64
-    };
-    let best = (1..1 << (pieces - 1))
-        .map(|group| (cost(group), group))
-        .filter(|choice| choice.0.is_finite())
-        .min_by(|a, b| a.0.total_cmp(&b.0));
-    labels.iter().map(|piece| best.map_or(1, |choice| choice.1) >> piece & 1).collect()
 }
 
 /// Turns a three-way partition into a separator with sides within `caps`, as small as `enough` if it can.
