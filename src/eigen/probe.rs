@@ -47,7 +47,8 @@ pub(super) fn run(
     control: &Control,
 ) -> Outcome {
     // The stream is the test's own: a vector that an engine has seen is not independent of what it found.
-    let mut random = control.random("enclosure", round.into());
+    // It differs between diagonals too, since a tuned one may depend on how earlier tests went.
+    let mut random = control.random("enclosure", operator.fingerprint().wrapping_add(round.into()));
     let mut start = Block::zeros(operator.rows());
     start.fill_with(|| random.sample(StandardNormal));
     let mut recurrence = Recurrence::new(operator, &pairs.vectors, start);

@@ -64,6 +64,13 @@ impl<'a> Operator<'a> {
         self.unit
     }
 
+    /// A number that tells diagonals apart.
+    pub fn fingerprint(&self) -> u64 {
+        self.diagonal
+            .iter()
+            .fold(0, |hash: u64, d| (hash.rotate_left(23) ^ d.to_bits()).wrapping_mul(0x9e37_79b9_7f4a_7c15))
+    }
+
     /// An interval that holds the whole spectrum. Projecting only narrows it, by interlacing.
     pub fn discs(&self) -> (f64, f64) {
         self.discs

@@ -192,6 +192,7 @@ impl<'a> Run<'a> {
         }
         let _span = tracing::info_span!("method", name = method.name()).entered();
         let upper = self.best.cut();
+        tracing::debug!(upper, "solving");
         let enough = if optional && self.has_integer_cuts { upper - 0.99 } else { f64::INFINITY };
         let effort = options.effort * if optional { plan::share_of_effort(method) } else { 1.0 };
         let context = Context {

@@ -126,7 +126,8 @@ impl Face {
     }
 
     /// Proposition 5.2's X₁ and X₂, up to positive factors, which rounding ignores: Y's first column, and its
-    /// leading eigenvector by `steps` of the power method.
+    /// leading eigenvector by `steps` of the power method. Both average over equally good partitions, so a third
+    /// point breaks the tie: the column of the most undecided entry, which is X given that the entry is 1.
     pub fn points(&self, lifted: &Mat<f64>, steps: usize) -> Vec<Mat<f64>> {
         let first = lifted.subcols(0, 1).to_owned();
         let power = |vector: Mat<f64>, _| product(lifted.as_ref(), vector.as_ref()) / vector.norm_l2();
@@ -134,7 +135,9 @@ impl Face {
         let point = |vector: Mat<f64>| {
             Mat::from_fn(self.vertices, self.sizes.len(), |vertex, set| vector[(self.index(set, vertex), 0)])
         };
-        vec![point(first), point(leading)]
+        let doubt = |index: usize| (lifted[(index, index)] - 0.5).abs();
+        let undecided = (1..lifted.nrows()).min_by(|&a, &b| doubt(a).total_cmp(&doubt(b))).unwrap_or(0);
+        vec![point(first), point(leading), point(lifted.subcols(undecided, 1).to_owned())]
     }
 }
 

@@ -1,0 +1,127 @@
+//! The solving commands, driven as a user would.
+#![cfg(feature = "cli")]
+
+use std::io::{BufRead, BufReader};
+use std::process::{Command, Output, Stdio};
+
+use serde_json::Value;
+use tempfile::TempDir;
+
+fn command(folder: &TempDir, line: &str) -> Command {
+    let mut command = Command::new(env!("CARGO_BIN_EXE_cutbound"));
+    command.current_dir(folder).args(line.split(' '));
+    command
+}
+
+fn run(folder: &TempDir, line: &str) -> Output {
+    command(folder, line).output().unwrap()
+}
+
+fn text(folder: &TempDir, line: &str) -> String {
+    let output = run(folder, line);
+    assert!(output.status.success(), "{line}: {}", String::from_utf8_lossy(&output.stderr));
+    String::from_utf8(output.stdout).unwrap()
+}
+
+fn json(folder: &TempDir, line: &str) -> Value {
+    serde_json::from_str(&text(folder, &format!("{line} --json"))).unwrap()
+}
+
+fn with_graph(generator: &str) -> TempDir {
+    let folder = TempDir::new().unwrap();
+    text(&folder, &format!("generate {generator} -o g.mtx"));
+    folder
+}
+
+#[test]
+fn the_summary_says_what_was_learnt() {
+    let folder = with_graph("structured --sizes 8,8,4 --noise 0");
+    assert!(text(&folder, "bound g.mtx --sizes 8,8,4").contains("its last set is a vertex separator"));
+    assert!(text(&folder, "bound g.mtx --sizes 45%,45%,rest").contains("no separator of these sizes exists"));
+    assert!(text(&folder, "bound g.mtx --sizes 9,9,2 --method eig-basic").contains("says nothing here"));
+    assert!(text(&with_graph("random --vertices 6 --density 1"), "separator g.mtx").contains("No separator exists"));
+}
+
+#[test]
+fn the_files_match_the_report_and_a_name_stays_text() {
+    let folder = with_graph("grid 12x9");
+    std::fs::rename(folder.path().join("g.mtx"), folder.path().join("<a&b>.mtx")).unwrap();
+    let report =
+        json(&folder, "bound <a&b>.mtx --parts 3 --remove 4 --effort 0.1 --partition-out p --order-out o --plot m.svg");
+    assert_eq!(json(&folder, "evaluate <a&b>.mtx p")["cut"], report["upper"]);
+    let read = |name: &str| std::fs::read_to_string(folder.path().join(name)).unwrap();
+    let mut places: Vec<(usize, usize)> = read("o")
+        .lines()
+        .zip(read("p").lines())
+        .map(|(place, set)| (place.parse().unwrap(), set.parse().unwrap()))
+        .collect();
+    places.sort_unstable();
+    assert!(places.iter().map(|place| place.0).eq(0..108) && places.is_sorted_by_key(|place| place.1));
+    assert!(read("m.svg").contains("&lt;a&amp;b&gt;.mtx") && read("m.svg").contains("cut edge"));
+}
+
+#[test]
+fn sweeps_print_csv_and_draw() {
+    let folder = with_graph("structured --sizes 20,20,20 --noise 0");
+    let table = text(&folder, "sweep sizes g.mtx --first 20:22:2 --method eig-a --csv --plot s.svg");
+    let verdicts: Vec<_> = table.lines().map(|line| line.rsplit(',').next().unwrap()).collect();
+    assert_eq!(verdicts, ["separator", "found", "impossible", "impossible"]);
+    assert_eq!(
+        json(&folder, "sweep gamma g.mtx --sizes 22,22,16 --points 5 --plot c.svg")["points"].as_array().unwrap().len(),
+        5
+    );
+    assert!(
+        ["s.svg", "c.svg"]
+            .iter()
+            .all(|name| std::fs::read_to_string(folder.path().join(name)).unwrap().ends_with("</svg>\n"))
+    );
+}
+
+#[test]
+fn the_exported_programme_has_the_papers_dimensions() {
+    let folder = with_graph("grid 3x2");
+    text(&folder, "export-sdp g.mtx --sizes 2,2,2 -o p.dat-s");
+    let file = std::fs::read_to_string(folder.path().join("p.dat-s")).unwrap();
+    assert_eq!(file.lines().skip(1).take(3).collect::<Vec<_>>(), ["19", "1", "11"]);
+}
+
+#[test]
+fn bad_requests_exit_2_and_show_the_numbers() {
+    let folder = with_graph("grid 6x5");
+    for (flags, shown) in [
+        ("--sizes 9,9,9", "27"),
+        ("--sizes 15,15", "too few"),
+        ("--sizes 15,15,0", "is 0"),
+        ("--sizes 14,14,2 --partition-out g.mtx", "g.mtx"),
+    ] {
+        let output = run(&folder, &format!("bound g.mtx {flags}"));
+        assert!(
+            output.status.code() == Some(2) && String::from_utf8_lossy(&output.stderr).contains(shown),
+            "{flags}: {output:?}"
+        );
+    }
+}
+
+#[test]
+fn a_time_limit_or_a_signal_still_prints_a_valid_answer() {
+    let folder = with_graph("structured --sizes 20,20,20,20,20,20,20,20");
+    let line = "bound g.mtx --sizes 8x20 --method sdp --no-refine";
+    assert_eq!(json(&folder, &format!("{line} --time-limit 0.1"))["complete"], false);
+    for (signal, status) in [("-INT", 130), ("-TERM", 143)] {
+        let mut child = command(&folder, &format!("{line} --json -vvv"))
+            .stdout(Stdio::piped())
+            .stderr(Stdio::piped())
+            .spawn()
+            .unwrap();
+        let mut log = BufReader::new(child.stderr.take().unwrap()).lines();
+        assert!(log.any(|line| line.unwrap().contains("solving")));
+        assert!(Command::new("sh").args(["-c", &format!("kill {signal} {}", child.id())]).status().unwrap().success());
+        let output = child.wait_with_output().unwrap();
+        let report: Value = serde_json::from_slice(&output.stdout).unwrap();
+        assert!(
+            output.status.code() == Some(status)
+                && report["complete"] == false
+                && report["lower"].as_f64() <= report["upper"].as_f64()
+        );
+    }
+}
