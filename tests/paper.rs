@@ -56,6 +56,16 @@ fn stronger_relaxations_give_higher_bounds() {
 }
 
 #[test]
+fn the_quadratic_programme_improves_on_eig_a_with_many_sets() {
+    for (sets, largest) in [(8, 20), (12, 70)] {
+        let sizes = generate::random_sizes(sets, largest, 1).unwrap();
+        let planted = generate::structured(&sizes, 0.2, 1).unwrap();
+        let [eig_a, qp] = values(&planted.graph, &sizes, [EigA, Qp]);
+        assert!(eig_a + 1.0 < qp && qp <= planted.cut as f64, "{eig_a}, {qp}, {}", planted.cut);
+    }
+}
+
+#[test]
 fn repeated_eigenvalues_do_not_lift_the_bound_above_an_optimum_of_zero() {
     let graph = copies(&generate::random(150, 900, 1).unwrap(), 6);
     let sizes = Sizes::new([150, 150, 150, 150, 150, 149, 1]).unwrap();

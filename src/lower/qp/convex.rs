@@ -53,7 +53,7 @@ impl<'a> Convex<'a> {
         let mut t = Vec::new();
         for &lambda in &lambda[..s.len()] {
             control.check()?;
-            t.push(lambda * top.largest_after_shifting(&s.iter().map(|s| s / lambda).collect::<Vec<_>>()));
+            t.push(lambda * top.largest_after_shifting(&s.iter().map(|s| -s / lambda).collect::<Vec<_>>()));
         }
         t.extend(
             weights[BOTTOM].iter().zip(&spectrum.ends[BOTTOM].enclosures).map(|(lambda, least)| lambda * least.lower),

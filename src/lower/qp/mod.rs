@@ -45,7 +45,7 @@ pub(super) fn bound(context: &Context<'_>) -> Result<Relaxation> {
             best = best.max(value - inner(&next_gradient, &next) + costs.dual_value(problem.sizes, &flow.prices));
             prices = Some(flow.prices);
             tracing::trace!(iteration, value, best, curvature);
-            if value - best <= (1e-7 * convex.scale).max(1e-5 * value.abs()) || best > context.enough {
+            if (value - best).abs() <= (1e-7 * convex.scale).max(1e-5 * value.abs()) || best > context.enough {
                 point = next;
                 break;
             }

@@ -22,6 +22,12 @@ impl Projector {
     }
 
     pub fn project(&mut self, point: &mut Mat<f64>, control: &Control) {
+        // The column sums are put right first, so the prices only have to make up for the entries cut off at 0.
+        for (set, size) in self.sizes.iter().enumerate() {
+            let column = point.col_as_slice_mut(set);
+            let shift = (size - column.iter().sum::<f64>()) / column.len() as f64;
+            column.iter_mut().for_each(|entry| *entry += shift);
+        }
         let target = point.transpose().to_owned();
         let mut rows = target.clone();
         let mut shortfall = self.fill(&target, &self.prices, &mut rows);
