@@ -86,7 +86,7 @@ impl Progress for Fuse {
 #[test]
 fn a_run_stopped_at_any_point_is_valid() {
     let graph = copies(&generate::random(120, 500, 1).unwrap(), 4);
-    let sizes = Sizes::new([120, 120, 120, 119, 1]).unwrap();
+    let (sizes, mut stopped) = (Sizes::new([120, 120, 120, 119, 1]).unwrap(), 0);
     for (method, updates) in [EigA, EigL, EigOpt, Qp, Flow]
         .into_iter()
         .flat_map(|method| [0, 3, 11, 14, 17, 21, 30, 45].map(|updates| (method, updates)))
@@ -95,11 +95,13 @@ fn a_run_stopped_at_any_point_is_valid() {
         let control = control.clone().with_progress(Arc::new(Fuse(updates.into(), control)));
         let report =
             checked_bound(&graph, &sizes, &BoundOptions::new().with_methods(&[method]).with_no_refine(true), &control);
+        stopped += usize::from(!report.complete);
         assert!(
-            report.bounds[0].value <= 0.0 && (updates > 3 || !report.complete),
+            report.bounds[0].value <= 0.0 && report.complete != control.is_stopped(),
             "{method:?} after {updates}: {report:?}"
         );
     }
+    assert!(stopped >= 20, "only {stopped} runs were stopped");
 }
 
 #[test]

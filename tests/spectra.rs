@@ -124,6 +124,17 @@ fn every_engine_agrees_with_the_dense_one() {
 }
 
 #[test]
+fn a_spectrum_far_from_zero_is_not_disturbed_by_the_vector_of_ones() {
+    // The complement of a cycle: dense enough for the random test, with L = nI − eeᵀ − the cycle's Laplacian.
+    let order = 1100;
+    let pairs = (0..order).flat_map(|head| (0..head).map(move |tail| (tail, head)));
+    let graph =
+        Graph::from_edges(order, pairs.filter(|(tail, head)| ![1, order - 1].contains(&(head - tail)))).unwrap();
+    let spectrum = sums(&[order], |wave| order as f64 - 2.0 + 2.0 * (TAU * wave).cos())[1..].to_vec();
+    assert_encloses(&graph, &both_ends(1).with_matrix(Matrix::Laplacian).with_projected(true), spectrum);
+}
+
+#[test]
 fn vectors_belong_to_their_values() {
     let graph = generate::random(600, 5000, 3).unwrap();
     let report = solve(&graph, &both_ends(3));

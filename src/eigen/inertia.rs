@@ -6,14 +6,12 @@ use super::majorant::Majorant;
 use super::ritz::RitzPairs;
 use super::search::Task;
 use crate::linalg::ROUNDOFF;
-
-/// The border adds this multiple of eeᵀ/n to the shifted matrix, which pushes e far out of the count.
-const PENALTY: f64 = 1e5;
+use crate::operator::Operator;
 
 /// A majorant within `width`, if the factorisation shows that the Ritz values above a gap are all there are.
 ///
-/// Let K = σI − G, bordered by e with the corner −1/PENALTY, and let its computed factors have c + 1 negative
-/// pivots and a backward error below η < 1/PENALTY. Adding ηI leaves at most c + 1 negative eigenvalues. The corner
+/// Let K = σI − G, bordered by e with the corner −κ, and let its computed factors have c + 1 negative
+/// pivots and a backward error below η < κ. Adding ηI leaves at most c + 1 negative eigenvalues. The corner
 /// takes one, so its Schur complement K + ηI + τeeᵀ has at most c, and so has the projection VᵀKV + ηI.
 /// With c Ritz values above σ + η, the complement M of their vectors has M ⪯ (σ + η)I + S(Θ − σ − η)⁻¹Sᵀ.
 pub(super) fn prove(
@@ -38,10 +36,23 @@ pub(super) fn prove(
     };
     majorant(shift)?;
 
-    let border = if operator.is_projected() { (operator.rows() as f64).sqrt().recip() } else { 0.0 };
-    let matrix = Bordered { shift, sign: SIGNS[end], border, corner: -1.0 / PENALTY };
+    let corner = 0.2 * gap(count);
+    let border = if operator.is_projected() {
+        (corner * penalty(operator, gap(count)) / operator.rows() as f64).sqrt()
+    } else {
+        0.0
+    };
+    let matrix = Bordered { shift, sign: SIGNS[end], border, corner: -corner };
     let factor = structure.factor(operator, matrix, task.control).ok()??;
     let (error, negative) = (factor.backward_error() + 4.0 * ROUNDOFF, factor.negative_pivots());
     tracing::debug!(end, count, negative, error, "counted by inertia");
-    (negative == count + 1 && error < 1.0 / PENALTY).then(|| majorant(shift + error))?
+    (negative == count + 1 && error < corner).then(|| majorant(shift + error))?
+}
+
+/// The τ in K + τeeᵀ/n. It must push e out of the count, and move the other eigenvalues, by about
+/// ‖VᵀGe‖²/(nτ), much less than the gap. Any τ is valid, and a larger one only costs accuracy.
+fn penalty(operator: &Operator<'_>, gap: f64) -> f64 {
+    let sums: Vec<f64> = (0..operator.rows()).map(|row| operator.row(row).map(|(_, entry)| entry).sum()).collect();
+    let mean = sums.iter().sum::<f64>() / sums.len() as f64;
+    4.0 + 10.0 * sums.iter().map(|sum| (sum - mean).powi(2)).sum::<f64>() / sums.len() as f64 / gap
 }

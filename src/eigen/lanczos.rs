@@ -3,7 +3,7 @@
 use faer::Mat;
 
 use crate::linalg::block::Block;
-use crate::linalg::orthogonal::{Complement, project_out};
+use crate::linalg::orthogonal::Complement;
 use crate::linalg::simd::Real;
 use crate::operator::{Operator, Step};
 
@@ -35,7 +35,8 @@ impl<'a, T: Real> Recurrence<'a, T> {
         self.operator.step(step, &self.current, next);
         let alpha = next.dot(&self.current);
         next.add_multiple(-alpha, &self.current);
-        project_out(next, self.locked);
+        // The last line put back the rounding that `current` has along e, which would grow by α/β at every step.
+        Complement { centred: self.operator.is_projected(), locked: self.locked }.project(next);
         let beta = next.dot(next).sqrt();
         self.alphas.push(alpha);
         self.betas.push(beta);

@@ -40,8 +40,8 @@ impl Matrix<'_> {
     }
 
     /// The number of entries of each kind in each bin, row by row.
-    fn count(&self, bins: usize) -> Vec<[u64; 3]> {
-        let bin = |vertex: usize| self.positions[vertex] as usize * bins / self.positions.len();
+    fn count(&self, bins: usize, width: usize) -> Vec<[u64; 3]> {
+        let bin = |vertex: usize| self.positions[vertex] as usize / width;
         let kind = |a: usize, b: usize| match self.marks {
             Marks::Blocks { partition, kept } if partition.sets()[a].max(partition.sets()[b]) as usize >= kept => 1,
             Marks::Blocks { partition, .. } if partition.sets()[a] != partition.sets()[b] => 0,
@@ -57,7 +57,9 @@ impl Matrix<'_> {
     }
 
     fn draw(&self, area: &Area<'_>) -> Drawn {
-        let (order, bins) = (self.graph.vertices() as f64, self.graph.vertices().clamp(1, MOST_BINS));
+        // Bins of unequal width would show as stripes.
+        let width = self.graph.vertices().div_ceil(MOST_BINS).max(1);
+        let (order, bins) = (self.graph.vertices() as f64, self.graph.vertices().div_ceil(width).max(1));
         let mut chart = chart(area).build_cartesian_2d(0.0..order, order..0.0)?;
         let whole = |position: &f64| if position.fract() == 0.0 { format!("{position:.0}") } else { String::new() };
         let mut mesh = chart.configure_mesh();
@@ -69,7 +71,7 @@ impl Matrix<'_> {
             .y_labels(7);
         mesh.x_desc("column, in the new order (darker bins hold more edges)").y_desc("row, in the new order").draw()?;
 
-        let counts = self.count(bins);
+        let counts = self.count(bins, width);
         let fullest = counts.iter().map(|bin| bin.iter().sum::<u64>()).max().unwrap_or(1) as f64;
         // A rare kind must stay visible, but should not paint over a bin that is mostly something else.
         let look = |bin: &[u64; 3]| {
@@ -77,7 +79,7 @@ impl Matrix<'_> {
             let kind = (0..3).find(|&kind| bin[kind] > 0 && 4 * bin[kind] >= total)?;
             Some((kind, (SHADES * (total as f64 / fullest).sqrt()).ceil()))
         };
-        let edge = |bin: usize| bin as f64 * order / bins as f64;
+        let edge = |bin: usize| ((bin * width) as f64).min(order);
         for (row, counts) in counts.chunks(bins).enumerate() {
             let mut column = 0;
             for run in counts.chunk_by(|a, b| look(a) == look(b)) {
