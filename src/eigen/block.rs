@@ -13,10 +13,10 @@ const MOST_DEGREE: usize = 301;
 /// `f32` serves while the residuals asked for are at least this share of the norm.
 const SINGLE_PRECISION_RESIDUAL: f64 = 2e-5;
 
-/// Whether this engine beats ARPACK by a clear margin. `docs/performance.md` has the measurements.
+/// Whether this engine beats ARPACK by a factor of two. `docs/performance.md` has the measurements.
 #[cfg(feature = "arpack")]
-pub(super) fn is_clearly_faster(operator: &crate::operator::Operator<'_>, _wanted: [usize; 2]) -> bool {
-    operator.rows() >= 500
+pub(super) fn is_clearly_faster(operator: &crate::operator::Operator<'_>) -> bool {
+    operator.rows() >= 900
 }
 
 pub(super) struct FilteredLanczos;

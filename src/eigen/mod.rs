@@ -114,7 +114,7 @@ pub(crate) fn solve(operator: &Operator<'_>, request: &Request, control: &Contro
         #[cfg(feature = "arpack")]
         (Engine::Arpack, _) => &arpack::Arpack(request.basis),
         #[cfg(feature = "arpack")]
-        (Engine::Auto, _) if !block::is_clearly_faster(operator, request.wanted) => &arpack::Arpack(request.basis),
+        (Engine::Auto, _) if !block::is_clearly_faster(operator) => &arpack::Arpack(request.basis),
         _ => &block::FilteredLanczos,
     };
     Ok(enclosure::enclose(operator, engine, structure.as_ref(), request, control))

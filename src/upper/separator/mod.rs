@@ -17,8 +17,8 @@ use crate::problem::Balance;
 use labelling::Labelling;
 
 /// The budget, in edges given to METIS.
-const WORK: f64 = 2.5e6;
-const MOST_TRIES: f64 = 40.0;
+const WORK: f64 = 4e6;
+const MOST_TRIES: f64 = 56.0;
 /// A start may be put together from up to this many pieces.
 const MOST_PIECES: usize = 12;
 /// A start is given up after this many bands in a row bring nothing.
