@@ -26,6 +26,7 @@ from harness import (
     timed,
     versus,
 )
+from reproduce import TABLE_1
 
 MANIFEST = Path(__file__).resolve().parents[2] / "Cargo.toml"
 EIG_A = ("--method", "eig-a", "--no-refine")
@@ -146,12 +147,21 @@ def sdp() -> None:
 
 
 def dnn() -> None:
-    problem = structured(draw_sizes(31, 4, 10))
-    report, ours = ask("bound", *problem.flags(), "--method", "dnn", "--no-refine")
-    theirs, seconds = relaxation_peers.scs(problem)
-    start_table("The DNN relaxation, on 31 vertices and 4 sets", "solver", "value", "time")
-    row("cutbound", f"{report['bounds'][0]['value']:.4f}", f"{ours:.2f} s")
-    row("CVXPY with SCS", f"{theirs:.4f}", versus(seconds, ours))
+    start_table(
+        "The DNN relaxation, on Table 1's sizes", "n", "k", "value", "cutbound", "SCS's value", "CVXPY with SCS"
+    )
+    for vertices, sets, _ in TABLE_1:
+        problem = structured(draw_sizes(vertices, sets, 10))
+        report, ours = ask("bound", *problem.flags(), "--method", "dnn", "--no-refine")
+        theirs, seconds = relaxation_peers.scs(problem)
+        row(
+            vertices,
+            sets,
+            f"{report['bounds'][0]['value']:.4f}",
+            f"{ours:.2f} s",
+            f"{theirs:.4f}",
+            versus(seconds, ours),
+        )
 
 
 def batch() -> None:

@@ -11,7 +11,7 @@ use crate::linalg::simd::Real;
 
 const MOST_DEGREE: usize = 301;
 /// `f32` serves while the residuals asked for are at least this share of the norm.
-const SINGLE_PRECISION_RESIDUAL: f64 = 2e-5;
+const SINGLE_PRECISION_RESIDUAL: f64 = 6e-6;
 
 /// Whether this engine beats ARPACK by a factor of two. `docs/performance.md` has the measurements.
 #[cfg(feature = "arpack")]

@@ -28,7 +28,9 @@ impl<T: Real> Block<T> {
     const TASK: usize = TASK_ROWS * T::WIDTH;
 
     pub fn zeros(rows: usize) -> Self {
-        let lines = rayon::iter::repeat_n(Line::zeroed(), rows).with_min_len(TASK_ROWS).collect();
+        let mut lines = Vec::with_capacity(rows);
+        prefer_huge_pages(lines.spare_capacity_mut());
+        lines.par_extend(rayon::iter::repeat_n(Line::zeroed(), rows).with_min_len(TASK_ROWS));
         Self { lines, real: PhantomData }
     }
 
@@ -108,6 +110,19 @@ impl<T: Real> Deref for Block<T> {
 impl<T: Real> DerefMut for Block<T> {
     fn deref_mut(&mut self) -> &mut [T] {
         bytemuck::cast_slice_mut(&mut self.lines)
+    }
+}
+
+/// The product reads a large block at random, which with small pages misses the address cache every time.
+#[allow(unsafe_code)]
+fn prefer_huge_pages<T>(memory: &mut [T]) {
+    const HUGE_PAGE: usize = 2 << 20;
+    let skipped = memory.as_ptr().addr().wrapping_neg() % HUGE_PAGE;
+    let length = size_of_val(memory).saturating_sub(skipped) / HUGE_PAGE * HUGE_PAGE;
+    #[cfg(target_os = "linux")]
+    if length > 0 {
+        // SAFETY: the range lies within `memory`, and this advice never changes its contents.
+        unsafe { libc::madvise(memory.as_mut_ptr().byte_add(skipped).cast(), length, libc::MADV_HUGEPAGE) };
     }
 }
 

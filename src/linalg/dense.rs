@@ -9,7 +9,7 @@ use super::{ROUNDOFF, binary_unit, largest_magnitude};
 
 /// All the run's threads, if there are enough `operations` to repay them.
 pub(crate) fn parallelism(operations: f64) -> Par {
-    if operations < 4e6 || rayon::current_num_threads() == 1 { Par::Seq } else { Par::rayon(0) }
+    if operations < 1.5e7 || rayon::current_num_threads() == 1 { Par::Seq } else { Par::rayon(0) }
 }
 
 pub(crate) fn product(left: MatRef<'_, f64>, right: MatRef<'_, f64>) -> Mat<f64> {
@@ -77,7 +77,7 @@ impl Eigen {
 /// If the iteration fails the values are left at 0, which [`Eigen::error`] then exposes.
 fn decompose(matrix: MatRef<'_, f64>, vectors: Option<MatMut<'_, f64>>) -> Vec<f64> {
     let order = matrix.nrows();
-    let par = parallelism((order as f64).powi(3) / 50.0);
+    let par = parallelism((order as f64).powi(3) / 15.0);
     let wanted = if vectors.is_some() { ComputeEigenvectors::Yes } else { ComputeEigenvectors::No };
     let mut scratch = MemBuffer::new(evd::self_adjoint_evd_scratch::<f64>(order, wanted, par, Default::default()));
     let mut values = faer::diag::Diag::<f64>::zeros(order);

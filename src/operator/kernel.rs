@@ -8,6 +8,8 @@ use crate::linalg::simd::{Kernel, Lanes, Real};
 
 /// Rows summed side by side, so that their chains of additions overlap.
 const GROUP: usize = 4;
+/// How many entries ahead the kernel prefetches. Wide columns end with this many spare zeros.
+const LOOKAHEAD: usize = 48;
 
 /// The three terms of `output ← product · G · input + input · input + output · output`.
 #[derive(Clone, Copy)]
@@ -56,7 +58,7 @@ impl Panel {
         let columns = if tile_width <= 1 << 16 {
             Columns::Narrow(Vec::with_capacity(total))
         } else {
-            Columns::Wide(Vec::with_capacity(total))
+            Columns::Wide(Vec::with_capacity(total + LOOKAHEAD))
         };
         let weights = Vec::with_capacity(if graph.is_weighted() { total } else { 0 });
         let mut unread: Vec<Range<usize>> = rows.clone().map(|row| graph.row(row)).collect();
@@ -92,6 +94,9 @@ impl Panel {
                 Columns::Narrow(columns) => columns.extend(tile.iter().map(|&column| column as u16)),
                 Columns::Wide(columns) => columns.extend(&tile),
             }
+        }
+        if let Columns::Wide(columns) = &mut panel.columns {
+            columns.extend([0; LOOKAHEAD]);
         }
         panel
     }
@@ -204,6 +209,17 @@ unsafe fn add_rows<T: Real, V: Lanes<T>, I: Copy + Into<u32>, const WEIGHTED: bo
                 } else {
                     sum.add(line)
                 };
+            }
+            // Wide columns mean a block too large for any cache, so the lines are asked for well ahead.
+            #[cfg(target_arch = "x86_64")]
+            if size_of::<I>() == 4 {
+                for row in 0..ROWS {
+                    let ahead = cursor.column.add(LOOKAHEAD + row).read_volatile().into() as usize;
+                    std::arch::x86_64::_mm_prefetch(
+                        tile.wrapping_add(ahead * V::WIDTH).cast(),
+                        std::arch::x86_64::_MM_HINT_T1,
+                    );
+                }
             }
             cursor.column = cursor.column.add(ROWS);
             if WEIGHTED {

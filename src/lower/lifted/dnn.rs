@@ -13,7 +13,7 @@ use crate::linalg::dense::{eigenvalues, inner};
 use crate::lower::{Context, Fractional, Relaxation};
 
 /// Iterations between two evaluations of the bound.
-const ROUND: usize = 25;
+const ROUND: usize = 16;
 const MOST_ITERATIONS: f64 = 5000.0;
 /// The default budget, in units of the order cubed: about what a full eigendecomposition costs.
 const WORK: f64 = 4e11;
@@ -30,7 +30,7 @@ pub(in crate::lower) fn bound(context: &Context<'_>, most_iterations: usize) -> 
     while done < iterations && work < context.effort * WORK {
         control.report("doubly non-negative programme", done as u64, Some(iterations as u64));
         // The first rounds are short, so that an early stop has a value.
-        let (count, stop) = (ROUND.min(done + 1).min(iterations - done), control.clone());
+        let (count, stop) = (ROUND.min(4 * done + 4).min(iterations - done), control.clone());
         let Ok((advanced, status)) = control.abandonable(10.0 * count as f64 * cube, move || {
             let status = splitting.round(count, || stop.is_stopped());
             (splitting, status)
@@ -39,7 +39,7 @@ pub(in crate::lower) fn bound(context: &Context<'_>, most_iterations: usize) -> 
         };
         splitting = advanced;
         done += count;
-        work += cube * (1.0 + count as f64 * (6.0 * splitting.cone.width() as f64 / face.order() as f64).min(1.0));
+        work += cube * (1.0 + count as f64 * (3.0 * splitting.cone.width() as f64 / face.order() as f64).min(1.0));
         let value = best.map_or(status.dual, |best| best.max(status.dual));
         (best, points) = (Some(value), face.points(&splitting.lifted, 20));
         tracing::trace!(
@@ -51,7 +51,7 @@ pub(in crate::lower) fn bound(context: &Context<'_>, most_iterations: usize) -> 
             width = splitting.cone.width()
         );
         let tolerance = RELATIVE_GAP * (value.abs() + face.unit);
-        let converged = (status.primal - value).abs() <= tolerance && status.infeasibility <= 10.0 * RELATIVE_GAP;
+        let converged = (status.primal - value).abs() <= tolerance && status.infeasibility <= RELATIVE_GAP;
         // More iterations cannot raise the rounded bound once the primal value rounds to the same.
         let is_decided =
             context.enough.is_finite() && status.infeasibility <= 1e-3 && status.primal + 0.05 < value.ceil();
@@ -101,15 +101,15 @@ impl Splitting {
         let (mut infeasibility, mut movement) = (0.0, 0.0);
         let mut scratch = self.lifted.clone();
         for iteration in (0..iterations).take_while(|_| !is_stopped()) {
-            let (penalty, step) = (self.penalty, RELAXATION * self.penalty);
+            let (softness, step) = (self.penalty.recip(), RELAXATION * self.penalty);
             zip!(&mut scratch, &self.lifted, &self.multiplier)
-                .for_each(|unzip!(sum, y, multiplier)| *sum = *y + *multiplier / penalty);
-            let on_face = self.cone.project(&self.face, &scratch, iteration == 0);
+                .for_each(|unzip!(sum, y, multiplier)| *sum = *y + *multiplier * softness);
+            let on_face = self.cone.project(&self.face, &scratch);
             std::mem::swap(&mut scratch, &mut self.lifted);
             zip!(&mut self.lifted, &mut self.multiplier, &scratch, &on_face, &self.cost).for_each(
                 |unzip!(y, multiplier, old, on_face, cost)| {
                     *multiplier += step * (*old - *on_face);
-                    *y = (*on_face - (*cost + *multiplier) / penalty).clamp(0.0, 1.0);
+                    *y = (*on_face - (*cost + *multiplier) * softness).clamp(0.0, 1.0);
                 },
             );
             fix(&mut self.lifted, &self.fixed, 1.0);
@@ -122,7 +122,7 @@ impl Splitting {
         // The penalty is steered so that neither residual lags far behind the other.
 
         if iterations == ROUND && infeasibility > 0.0 {
-            self.penalty = (self.penalty * (0.3 * infeasibility / movement).powf(0.25).clamp(0.7, 1.4)).clamp(0.3, 8.0);
+            self.penalty = (self.penalty * (0.6 * infeasibility / movement).powf(0.25).clamp(0.7, 1.4)).clamp(0.3, 8.0);
         }
         let primal = self.face.unit * inner(&self.cost, &self.lifted);
         Status { dual: self.dual_value(), primal, infeasibility: infeasibility / self.face.trace() }
