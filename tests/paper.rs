@@ -18,10 +18,17 @@ const TABLE_4: [(usize, usize, [f64; 3]); 6] = [
 ];
 
 #[test]
-fn table_4_from_two_eigensolves() {
+fn table_4_by_every_engine_with_each_spectrum_reused() {
+    [Engine::Dense, Engine::Auto, Engine::Block]
+        .into_iter()
+        .chain(cfg!(feature = "arpack").then_some(Engine::Arpack))
+        .for_each(table_4);
+}
+
+fn table_4(engine: Engine) {
     let solver = Solver::new(&generate::structured(&[200; 3], 0.0, 1).unwrap().graph);
     let all_sizes = TABLE_4.map(|(a, b, _)| Sizes::new([a, b, 600 - a - b]).unwrap());
-    let options = BoundOptions::new().with_methods(&[EigL, EigA, Qp]).with_engine(Engine::Dense).with_effort(0.2);
+    let options = BoundOptions::new().with_methods(&[EigL, EigA, Qp]).with_engine(engine).with_effort(0.2);
     let points = solver.sweep_sizes(&all_sizes, &options, &Control::new()).unwrap();
     for (point, (_, _, printed)) in points.iter().zip(TABLE_4) {
         assert_eq!(point.bounds.iter().map(|bound| bound.value.ceil()).collect::<Vec<_>>(), printed, "{}", point.sizes);
@@ -31,7 +38,8 @@ fn table_4_from_two_eigensolves() {
         verdicts,
         [Verdict::Found, Verdict::Found, Verdict::Open, Verdict::Found, Verdict::Impossible, Verdict::Impossible]
     );
-    assert_eq!(solver.eigensolves(), 2);
+    // A and L, each perhaps once more with narrower enclosures.
+    assert!((2..=4).contains(&solver.eigensolves()), "{engine:?}");
 }
 
 #[test]

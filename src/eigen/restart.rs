@@ -68,7 +68,8 @@ pub(super) fn search<T: Real>(
             };
             (0..counts[end]).map_while(pair).collect()
         };
-        let excesses = [TOP, BOTTOM].map(|end| excesses(task, end, &pairs(end), norm));
+        let excesses =
+            [TOP, BOTTOM].map(|end| excesses(task, end, &pairs(end), norm, (16.0 * T::EPSILON * norm).max(1e-14)));
         let excess = excesses.iter().flatten().fold(0.0, |worst: f64, &excess| worst.max(excess));
         let converged = excesses.iter().flatten().filter(|&&excess| excess <= 1.0).count();
         tracing::trace!(step, order, converged, excess);
@@ -101,14 +102,16 @@ pub(super) fn search<T: Real>(
 }
 
 /// Each vector's residual as a multiple of what the enclosure can bear; infinite if it has not emerged yet.
-fn excesses(task: Task<'_>, end: usize, pairs: &[(f64, f64)], norm: f64) -> Vec<f64> {
+fn excesses(task: Task<'_>, end: usize, pairs: &[(f64, f64)], norm: f64, attainable: f64) -> Vec<f64> {
     let (wanted, count) = (task.wanted[end], counts(task.wanted)[end]);
     let excess = |rank: usize| {
         let Some(&(value, residual)) = pairs.get(rank) else { return f64::INFINITY };
         let (last_wanted, last_guard) = (pairs[wanted.min(pairs.len()) - 1].0, pairs[pairs.len() - 1].0);
         // A guard need only stay below the last wanted value, once its residual is added.
-        let allowed = task.residual(norm, value.max(last_wanted) - last_guard).max(0.15 * (last_wanted - value));
-        residual / allowed.max(1e-14)
+        // But its residual also raises the other end's ceiling, which a strict search cannot afford.
+        let leeway = if task.strict { 0.0 } else { 0.15 * (last_wanted - value) };
+        let allowed = task.residual(norm, value.max(last_wanted) - last_guard).max(leeway);
+        residual / allowed.max(attainable)
     };
     (0..count).map(excess).collect()
 }

@@ -36,14 +36,23 @@ impl Search for ShiftInvert<'_> {
         else {
             return FilteredLanczos.search(task, random);
         };
+        // Residuals are smooth on a mesh, so L shrinks them a good deal. A strict search does not count on that.
+        let damping = if task.strict { 1.0 } else { 0.05 };
         // ‖L‖ is at least the largest degree, which is half the reach of the discs.
-        let top = restart::search(task.at(TOP), &Inverse { factor, control }, &[], -0.5 * operator.discs().0, random)?;
+        let top = restart::search(
+            task.at(TOP),
+            &Inverse { factor, damping, control },
+            &[],
+            -0.5 * operator.discs().0,
+            random,
+        )?;
         Ok(if task.wanted[BOTTOM] > 0 { top.join(FilteredLanczos.search(task.at(BOTTOM), random)?) } else { top })
     }
 }
 
 struct Inverse<'a> {
     factor: Factor,
+    damping: f64,
     control: &'a Control,
 }
 
@@ -52,8 +61,8 @@ impl Transform<f64> for Inverse<'_> {
         self.control.check().map(|()| self.factor.solve(block))
     }
 
-    /// A residual r here is one of (L + σI)r/θ there, and r is smooth, so L shrinks it a good deal.
+    /// A residual r here is one of (L + σI)r/θ there.
     fn invert(&self, value: f64) -> Option<(f64, f64)> {
-        (value > 0.0).then(|| (SHIFT - value.recip(), 0.05 / value))
+        (value > 0.0).then(|| (SHIFT - value.recip(), self.damping / value))
     }
 }
