@@ -107,7 +107,7 @@ def figures() -> None:
     start_table("Figures 1 and 2", "figure", "n", "k", "best γ", "bound there", "bound at γ = 0")
     for number, (vertices, sets, _) in enumerate([TABLE_2[0], TABLE_2[6]], 1):
         problem, picture = structured(draw_sizes(vertices, sets, 20)), f"figure-{number}.svg"
-        flags = ("--diagonal", "random", "--from", -5, "--to", 5, "--points", 101, "--seed", number, "--plot", picture)
+        flags = ("--diagonal", "random", "--from", -1, "--to", 1, "--points", 101, "--seed", number, "--plot", picture)
         points = ask("sweep", "gamma", *problem.flags(), *flags)[0]["points"]
         best = max(points, key=lambda point: point["value"])
         row(picture, vertices, sets, best["gamma"], f"{best['value']:.1f}", f"{points[50]['value']:.1f}")

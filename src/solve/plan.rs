@@ -54,7 +54,7 @@ pub(super) fn is_promising(
 /// How much of a method's usual budget `auto` gives it, so that the whole run takes seconds.
 pub(super) fn share_of_effort(method: Method) -> f64 {
     match method {
-        Method::Dnn => 0.008,
+        Method::Dnn => 0.0008,
         Method::Flow | Method::Qp | Method::EigOpt => 0.5,
         _ => 1.0,
     }

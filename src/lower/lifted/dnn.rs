@@ -16,7 +16,7 @@ use crate::lower::{Context, Fractional, Relaxation};
 const ROUND: usize = 16;
 const MOST_ITERATIONS: f64 = 5000.0;
 /// The default budget, in units of the order cubed: about what a full eigendecomposition costs.
-const WORK: f64 = 4e11;
+const WORK: f64 = 4e12;
 const RELAXATION: f64 = 0.9;
 const RELATIVE_GAP: f64 = 1e-5;
 
@@ -85,7 +85,8 @@ struct Status {
 impl Splitting {
     fn new(face: Arc<Face>) -> Self {
         let zeros = Mat::zeros(face.lifted_order(), face.lifted_order());
-        let penalty = 1.5;
+        // With many sets the multipliers have far to grow, which a higher penalty hastens.
+        let penalty = (face.sizes.len() as f64 - 4.0).clamp(1.5, 8.0);
         Self {
             cost: face.cost(&[]),
             fixed: face.fixed_entries(),
