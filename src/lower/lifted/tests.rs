@@ -25,9 +25,10 @@ fn on_planted(seed: u64, test: impl FnOnce(&Context<'_>, f64)) {
 fn early_iterates_are_valid_and_improve() {
     for (seed, bound) in (0..4).flat_map(|seed| [sdp::bound, dnn::bound].map(|bound| (seed, bound))) {
         on_planted(seed, |context, planted| {
+            // The splitting's dual value does not rise at every step, so the early ones are in no fixed order.
             let values = [1, 2, 10, usize::MAX].map(|iterations| bound(context, iterations).unwrap().value);
             assert!(
-                values.is_sorted() && values[0] < values[3] && values[3] <= planted,
+                values[..3].iter().all(|&early| early <= values[3]) && values[0] < values[3] && values[3] <= planted,
                 "{values:?} against {planted}"
             );
         });
